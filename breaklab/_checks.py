@@ -32,6 +32,13 @@ def count(name: str, value: Any, *, least: int = 1) -> int:
     return int(value) if isinstance(value, int | np.integer) else int(number)
 
 
+def generator(seed: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number, 0 or more; got {seed}.") from None
+
+
 def floats(name: str, values: ArrayLike) -> FloatArray:
     try:
         return np.asarray(values, dtype=float)

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from breaklab._errors import InputError
 from breaklab._limits import MAX_MESSAGE_BYTES
-from breaklab._paths import DATA, NOTEBOOKS, use_own_jupyter_files
+from breaklab._paths import DATA, GLOSSARY, NOTEBOOKS, use_own_jupyter_files
 from breaklab._ports import free_port
 
 
 def copy_course(folder: Path) -> list[Path]:
     """Copy what is missing. Returns the files that differ from the course's, all left alone."""
-    sources = {Path(path.name): path for path in NOTEBOOKS.glob("*.ipynb")}
+    sources = {Path(path.name): path for path in (*NOTEBOOKS.glob("*.ipynb"), GLOSSARY)}
     for pattern in ("*.csv", "*.inp", "*.md"):
         sources |= {"data" / path.relative_to(DATA): path for path in DATA.rglob(pattern)}
     changed = []

@@ -8,6 +8,8 @@ _COURSE = _PACKAGE if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent
 
 NOTEBOOKS = _COURSE / "notebooks"
 DATA = _COURSE / "data"
+# Beside the template, which can include no file from elsewhere.
+GLOSSARY = _PACKAGE / "_jupyter" / "nbconvert" / "templates" / "breaklab" / "glossary.md"
 
 
 def use_own_jupyter_files() -> None:

@@ -34,7 +34,7 @@ def imports(tree):
 )
 def test_science_stands_alone(path):
     own = path.relative_to(ROOT).parts[1].removesuffix(".py")
-    allowed = {own, "reliability", "_errors", "_checks"}
+    allowed = {own, "reliability", "_errors", "_checks", "_reading"}
     allowed |= {"breaks", "hydraulics"} if own == "renewal" else set()
     tree = ast.parse(path.read_text("utf-8"))
     for name in imports(tree):

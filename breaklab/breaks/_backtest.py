@@ -80,8 +80,8 @@ def _ranking_verdict(
     rule = max(RULES, key=lambda name: caught[name])
     said = (
         f"The first 10 % of {measure} on the {model} model's list had {caught[model]:,} of the "
-        f"{total:,} later breaks ({caught[model] / total:.0%}). The better rule of thumb, "
-        f"{rule}, caught {caught[rule]:,} ({caught[rule] / total:.0%})."
+        f"{total:,} later breaks ({100 * caught[model] / total:.0f} %). The better rule of thumb, "
+        f"{rule}, caught {caught[rule]:,} ({100 * caught[rule] / total:.0f} %)."
     )
     # Only pipes on one list and not the other make a difference; a pipe's breaks go together.
     luck = 1.96 * math.sqrt((later[np.setxor1d(tops[model], tops[rule])] ** 2).sum())

@@ -8,7 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from breaklab._checks import FloatArray, Seed, floats, non_negative, positive, same_length
+from breaklab._checks import (
+    FloatArray,
+    Seed,
+    floats,
+    generator,
+    non_negative,
+    positive,
+    same_length,
+)
 from breaklab._errors import InputError
 
 _WIDEST_ZONE = 20_000.0  # m
@@ -61,7 +69,7 @@ def simulate_clusters(
     """
     length, rho = positive("line_length", line_length), positive("rho", rho, or_zero=True)
     mu, mean = positive("mu", mu, or_zero=True), positive("followers", followers, or_zero=True)
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
 
     def clusters(low: float, high: float) -> pd.DataFrame:
         firsts = rng.uniform(low, high, rng.poisson(mu * (high - low)))

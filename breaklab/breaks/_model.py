@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from breaklab._checks import FloatArray, Seed, floats, non_negative, positive
+from breaklab._checks import FloatArray, Seed, floats, generator, non_negative, positive
 from breaklab._errors import InputError
 from breaklab.breaks._histories import Histories, watched_ages
 from breaklab.breaks._likelihood import Terms, log_likelihoods
@@ -84,7 +84,7 @@ class WeibullExponential:
     def simulate(self, start_age: ArrayLike, end_age: ArrayLike, seed: Seed = 0) -> Histories:
         """Synthetic pipes, as a record from `start_age` to `end_age` would show them."""
         start, end = watched_ages(start_age, end_age)
-        rng = np.random.default_rng(seed)
+        rng = generator(seed)
         seen = first_recorded_ages(self, start, rng)
         broke = seen < end
         breaks = broke + rng.poisson(self.lambda2 * np.where(broke, end - seen, 0))
@@ -96,7 +96,7 @@ class WeibullExponential:
         Columns: `pipe` (its position in `end_age`), `age`, and `order` (1 for a first break).
         """
         _, end = watched_ages(0, end_age)
-        rng = np.random.default_rng(seed)
+        rng = generator(seed)
         first = first_recorded_ages(self, np.zeros_like(end), rng)
         broken = np.flatnonzero(first < end)
         again = np.repeat(broken, rng.poisson(self.lambda2 * (end - first)[broken]))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from breaklab._checks import Seed
+from breaklab._checks import Seed, generator
 from breaklab.breaks._model import WeibullExponential
 from breaklab.breaks._records import age_on, new_year
 
@@ -16,7 +16,7 @@ def simulate_town(groups: pd.DataFrame, seed: Seed) -> tuple[pd.DataFrame, pd.Da
 
     Laying dates are uniform over each group's years, since their real spread is not published.
     """
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     pipe_tables: list[pd.DataFrame] = []
     break_tables = []
     for group in groups.to_dict("records"):

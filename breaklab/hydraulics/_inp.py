@@ -1,11 +1,11 @@
 """EPANET's .inp files: any that people save, in; the toolkit's own form, out."""
 
-import codecs
 import os
 import re
 from pathlib import Path
 
 from breaklab._errors import InputError
+from breaklab._reading import decodings, explained
 from breaklab.hydraulics._epanet import switched_pipes
 from breaklab.hydraulics._network import Network, listed
 from breaklab.hydraulics._project import project_of
@@ -24,20 +24,8 @@ _UNUSED_NOVELTIES = rb"(?m)^\[LEAKAGE\]\s*(;.*\s*)*(?=\[)|^ *BACKFLOW ALLOWED +Y
 
 
 def _decoded(content: bytes, name: str) -> str:
-    head = content[:2000]
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif head.count(0) > len(head) / 3:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8", "cp1252", "latin-1"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding).replace("\ufeff", "").rstrip("\x1a\0")
-        except UnicodeDecodeError:
-            continue
+    for _, decoded in decodings(content, "latin-1"):
+        text = decoded.replace("\ufeff", "")
         if "\0" not in text and re.search(r"(?i)\[(junctions|reservoirs|tanks|pipes)\]", text):
             return text
     raise InputError(
@@ -76,12 +64,8 @@ def read_inp(path: str | os.PathLike[str] | bytes, name: str | None = None) -> N
     if isinstance(path, bytes):
         name, content = name or "The file", path
     else:
-        try:
+        with explained(path):
             name, content = name or Path(path).name, Path(path).read_bytes()
-        except FileNotFoundError:
-            raise InputError(f"{path}: there is no such file.") from None
-        except OSError as error:
-            raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     text, notes = _cleaned(_decoded(content, name), name)
     with opened(text, name) as project:
         try:

@@ -30,8 +30,9 @@ def _lay_out(project: Project, network: Network) -> None:
     for name, start, end in network._pipes[["start", "end"]].itertuples():
         project.addlink(name, en.PIPE, start, end)
     project.setoption(en.SP_VISCOS, network._viscosity / WATER_VISCOSITY)
-    for name, roughness in network._pipes.roughness.items():  # the default is a C
-        project.setlinkvalue(project.getlinkindex(name), en.ROUGHNESS, 1e-3 if roughness else 1)
+    # A placeholder that is valid in both formulas. The default is a C, and too rough as a height.
+    for name in network._pipes.index:
+        project.setlinkvalue(project.getlinkindex(name), en.ROUGHNESS, 1e-3)
 
 
 def _differences(new: pd.DataFrame, old: pd.DataFrame) -> Iterator[tuple[str, str, float]]:
@@ -45,10 +46,10 @@ def set_demand(project: Project, node: int, demand: float) -> None:
     """Keep the junction's patterns if its demands can be scaled to this, in the file's unit."""
     parts = project.demand_parts(node)
     now = sum(base * factor for base, factor in parts)
-    for k, (base, _) in enumerate(parts, start=1):
-        if now:
+    if now:
+        for k, (base, _) in enumerate(parts, start=1):
             project.setbasedemand(node, k, base * demand / now)
-    if demand and not now:
+    elif demand:
         demand /= project.getoption(en.DEMANDMULT)
         if len(parts) == 1 and project.getcount(en.PATCOUNT) == 0:
             project.setbasedemand(node, 1, demand)

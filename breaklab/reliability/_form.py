@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import linalg, special
 
-from breaklab._checks import FloatArray, Seed, count, positive
+from breaklab._checks import FloatArray, Seed, count, generator, positive
 from breaklab._errors import InputError
 from breaklab.reliability._global_search import Explorer, check
 from breaklab.reliability._local_search import hl_rf
@@ -162,7 +162,7 @@ def form(
     (2.0, {'R': 0.36, 'S': 0.64})
     """
     starts, checks = count("starts", starts), count("checks", checks, least=0)
-    most_steps, rng = count("max_iterations", max_iterations), np.random.default_rng(seed)
+    most_steps, rng = count("max_iterations", max_iterations), generator(seed)
     surface = Surface(problem, positive("step", step))
     on_surface = surface.at_origin == 0
     u = surface.origin if start is None or on_surface else _start(problem, start)

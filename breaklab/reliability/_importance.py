@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from breaklab._checks import FloatArray, Seed, count
+from breaklab._checks import FloatArray, Seed, count, generator
 from breaklab.reliability._form import FirstOrder, form
 from breaklab.reliability._monte_carlo import (
     Estimate,
@@ -74,7 +74,7 @@ def importance_sampling(
         note = "FORM found no design point to draw around, so this is crude Monte Carlo."
         warnings = (note, *first.warnings, *crude.warnings)
         return replace(crude, evaluations=samples + first.evaluations, warnings=warnings)
-    mixture, rng, marks = _Mixture(first), np.random.default_rng(seed), checkpoints(samples)
+    mixture, rng, marks = _Mixture(first), generator(seed), checkpoints(samples)
     log_unit = special.log_ndtr(-abs(first.beta))  # or the squares of tiny weights would vanish
     rare_is_failure = first.beta >= 0  # otherwise it is safety whose probability is estimated
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from breaklab._checks import BoolArray, FloatArray, IntArray, Seed, count
+from breaklab._checks import BoolArray, FloatArray, IntArray, Seed, count, generator
 from breaklab._errors import InputError
 from breaklab.reliability._problem import Problem
 
@@ -121,7 +121,7 @@ def monte_carlo(problem: Problem, samples: int = 100_000, seed: Seed = 0) -> Est
     True
     """
     samples, variables = count("samples", samples), len(problem.names)
-    rng, marks = np.random.default_rng(seed), checkpoints(samples)
+    rng, marks = generator(seed), checkpoints(samples)
     flags = (
         failed_draws(problem, rng.standard_normal((rows, variables)))
         for rows in chunk_sizes(samples, variables)

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from breaklab._checks import FloatArray, Seed, count, floats
+from breaklab._checks import FloatArray, Seed, count, floats, generator
 from breaklab._errors import InputError
 from breaklab.reliability._distributions import Distribution
 from breaklab.reliability._limit_state import LimitState
@@ -76,7 +76,7 @@ class Problem:
     def sample(self, samples: int, seed: Seed = 0) -> pd.DataFrame:
         """Random draws, a column per variable: those that `monte_carlo` makes from this seed."""
         shape = count("samples", samples), len(self._names)
-        u = np.random.default_rng(seed).standard_normal(shape)
+        u = generator(seed).standard_normal(shape)
         return pd.DataFrame(self._physical(u), columns=list(self._names))
 
     def evaluate(self, x: ArrayLike) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from breaklab._checks import Seed, count, positive
+from breaklab._checks import Seed, count, generator, positive
 from breaklab.renewal._appraisal import RULES, Appraisal, afford, order_by
 
 
@@ -50,7 +50,7 @@ def stability(
     pipes, prospects, closures = appraisal.pipes, appraisal._prospects, appraisal.closures
     plans = np.array([appraisal._chosen(appraisal.plan(name, budget)) for name in RULES])
     best = _ranks(order_by(rule, pipes, *appraisal._arrays()), len(pipes))
-    rng, fitted = np.random.default_rng(seed), prospects.kept
+    rng, fitted = generator(seed), prospects.kept
     sample = rng.multivariate_normal(fitted.coefficients, fitted.covariance, draws, method="eigh")
     limits = appraisal.min_pressure + sd * rng.standard_normal(draws)
     rows, costs = closures.pressure.index.get_indexer(pipes.index), pipes["cost"].to_numpy()

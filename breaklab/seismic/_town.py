@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from breaklab._checks import FloatArray, IntArray, Seed, positive
+from breaklab._checks import FloatArray, IntArray, Seed, generator, positive
 from breaklab._errors import InputError
 from breaklab.seismic._motion import GroundMotion
 from breaklab.seismic._relations import repair_relation
@@ -115,7 +115,7 @@ def town_repairs(
         sigma_rr=log_scatter("dispersion", dispersion),
         model_weights=model_weights,
     )
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     counts = rng.poisson(np.outer(factors * lengths, tree.simulate(draws, rng).rates))
     rates = factors * tree.exact_mean
     expected = rates * lengths

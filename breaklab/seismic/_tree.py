@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from breaklab._checks import FloatArray, Seed, count, non_negative, positive
+from breaklab._checks import FloatArray, Seed, count, generator, non_negative, positive
 from breaklab._errors import InputError
 from breaklab.seismic._motion import GroundMotion
 from breaklab.seismic._names import one_of
@@ -119,7 +119,7 @@ class LogicTree:
 
     def simulate(self, draws: int = 10_000, seed: Seed = 0) -> "SimulatedRates":
         """Draw a model by its weight, then its shaking, then the relation's scatter."""
-        rng, size = np.random.default_rng(seed), count("draws", draws, least=2)
+        rng, size = generator(seed), count("draws", draws, least=2)
         model = rng.choice(len(self.motions), size, p=self.model_weights)
         pgv = self._medians[model] * np.exp(self._sigmas[model] * rng.standard_normal(size))
         return SimulatedRates(self._scattered(self.relation.rate(pgv), rng.standard_normal(size)))

@@ -1,6 +1,5 @@
 """A user's file, as a table of text with the file's own row numbers."""
 
-import codecs
 import csv
 import datetime
 import io
@@ -18,6 +17,7 @@ import pandas as pd
 
 from breaklab._errors import InputError
 from breaklab._limits import MAX_BYTES
+from breaklab._reading import decodings, explained
 from breaklab.tables._dates import looks_like_date
 from breaklab.tables._text import words
 
@@ -47,31 +47,14 @@ def check_size(name: str, size: int) -> None:
 
 
 def _load(path: Path) -> bytes:
-    try:
+    with explained(path):
         check_size(path.name, path.stat().st_size)
         with path.open("rb") as file:
             return file.read(MAX_BYTES + 1)
-    except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file.") from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
 def _decode(name: str, content: bytes, notes: list[str]) -> str:
-    head = content[:2000]
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif head.count(0) > len(head) / 3:  # UTF-16 with no mark: every other byte is zero
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
-        except UnicodeDecodeError:
-            continue
+    for encoding, text in decodings(content):
         if not re.search("[\0-\x08]", text):
             if encoding == "cp1252":
                 notes.append(

@@ -83,8 +83,8 @@ def forecast_summary(
     if head := within(ranked[f"share_of_{measure}"], 0.1):
         said.append(
             f"The first 10 % of {measure}, down to rank {head:,} of {len(ranked):,}, would have "
-            f"{ranked['share_of_breaks'].iloc[head - 1]:.0%} of the breaks by the model's own "
-            "estimate. A backtest is the fairer guide, and often finds less."
+            f"{100 * ranked['share_of_breaks'].iloc[head - 1]:.0f} % of the breaks by the model's "
+            "own estimate. A backtest is the fairer guide, and often finds less."
         )
     if stubs := _leading_stubs(ranked):
         said.append(

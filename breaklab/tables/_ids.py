@@ -87,7 +87,9 @@ class _Join:
 
     def __str__(self) -> str:
         share = self.pipe_of_break.notna().mean()
-        return f"{self.pipe_column!r} with {self.break_column!r} ({share:.0%} of breaks match)"
+        return (
+            f"{self.pipe_column!r} with {self.break_column!r} ({100 * share:.0f} % of breaks match)"
+        )
 
 
 def _candidates(

@@ -1,13 +1,13 @@
 """Networks as an engineer tabulates them, in litres per second and millimetres."""
 
 import math
-import re
 
 import pandas as pd
 
 from breaklab._errors import InputError
 from breaklab.hydraulics import Network, Solution
 from breaklab.tables._samples import published
+from breaklab.tables._text import refuse_doubtful_comma
 
 _NODE_NUMBERS = {"Ground (m)": "elevation", "Demand (L/s)": "demand", "Water level (m)": "head"}
 _PIPE_NUMBERS = {"Length (m)": "length", "Diameter (mm)": "diameter", "Roughness": "roughness"}
@@ -19,11 +19,7 @@ def _text(cell: object) -> str:
 
 def _number(cell: object, where: str) -> float:
     text = _text(cell).replace("−", "-")
-    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
-        raise InputError(
-            f"{where}: write {text} as {text.replace(',', '.')} or as {text.replace(',', '')}, "
-            "whichever you mean."
-        )
+    refuse_doubtful_comma(text, where)
     try:
         number = float(text.replace(",", ".")) if text else math.nan
     except ValueError:

@@ -1,7 +1,9 @@
-"""Comparing words as people write them: any case, any accents, any separators."""
+"""Text as people write it: any case, any accents, any separators."""
 
 import re
 import unicodedata
+
+from breaklab._errors import InputError
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "nat", "null", "<null>", "none", "-", "--", "?", "nd"}
 _BLANKS |= {"n/d", "s/o", "unknown", "unk", "inconnu", "inconnue", "\\n", "—", "–"}
@@ -24,3 +26,12 @@ def words(text: str) -> str:
 def is_blank(text: str) -> bool:
     """Empty, or one of the words that databases and people write for 'no value'."""
     return text.lower() in _BLANKS
+
+
+def refuse_doubtful_comma(text: str, where: str) -> None:
+    """1,234 is a thousand in English, and little over one in French."""
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(
+            f"{where}: write {text} as {text.replace(',', '.')} or as {text.replace(',', '')}, "
+            "whichever you mean."
+        )

@@ -9,6 +9,7 @@ import ipywidgets as widgets
 import pandas as pd
 
 from breaklab._errors import InputError
+from breaklab.tables._text import refuse_doubtful_comma
 from breaklab.ui._controls import Control, NotReady, Setting
 from breaklab.ui._markup import box
 
@@ -44,11 +45,7 @@ class _Number(Setting):
         text = self._widget.value.strip()
         if not text:
             raise NotReady(f"Type a number under “{self._label}”, and press Enter.")
-        if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
-            raise InputError(
-                f"{self._label}: write {text} as {text.replace(',', '.')} or as "
-                f"{text.replace(',', '')}, whichever you mean."
-            )
+        refuse_doubtful_comma(text, self._label)
         number = read_number(text, self._unit)
         if number is None:
             raise InputError(f"{self._label}: {text!r} is not a number.")

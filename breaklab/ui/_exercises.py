@@ -99,7 +99,9 @@ def exercise(
 
 
 class Prediction(Card):
-    def __init__(self, question: str, options: Mapping[str, str], correct: int) -> None:
+    def __init__(
+        self, question: str, options: Mapping[str, str], correct: int, cover: bool
+    ) -> None:
         if not 0 <= correct < len(options):
             raise InputError(f"correct is {correct}, but there are {len(options)} options.")
         self._replies, self._correct = list(options.values()), correct
@@ -109,7 +111,7 @@ class Prediction(Card):
         check.on_click(lambda _: self._check())
         self._options.observe(lambda _: setattr(self._feedback, "value", ""), "value")
         super().__init__(
-            "bl-question bl-predict",
+            "bl-question bl-predict" + " bl-covers" * cover,
             _heading("Predict first, then try it below", question),
             self._options,
             box("bl-row", check),
@@ -126,6 +128,12 @@ class Prediction(Card):
         self._feedback.value = notice_html(markdown(words), "right" if right else "wrong")
 
 
-def predict(question: str, options: Mapping[str, str], *, correct: int) -> Prediction:
-    """A guess before a picture. `options` maps each to its reply; `correct` counts from 0."""
-    return Prediction(question, options, correct)
+def predict(
+    question: str, options: Mapping[str, str], *, correct: int, cover: bool = False
+) -> Prediction:
+    """A guess before a picture. `options` maps each to its reply; `correct` counts from 0.
+
+    Set `cover` if the next picture starts by showing the answer. The app then blurs it until the
+    learner guesses, touches one of its controls, or asks to see it.
+    """
+    return Prediction(question, options, correct, cover)

@@ -30,7 +30,7 @@ def draw_backtest(ax: Axes, check: Backtest, share: float = 0.1) -> None:
     ax.set(xlabel=f"Share of {check.measure}, from the top of the list", xlim=(0, 1), ylim=(0, 1))
     ax.set_ylabel("Share of later breaks caught")
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(PercentFormatter(1))
+        axis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     ax.legend(loc="lower right", fontsize=9, labelspacing=0.25)
 
 

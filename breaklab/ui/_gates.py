@@ -35,9 +35,9 @@ def draw_fault_tree(ax: Axes, tree: "FaultTree", age: float) -> None:
             _box(ax, _AND, level, "AND", colours.hidden)
         for name in group:
             _wire(ax, (_AND, level), (_LEAF, rows[name]))
-            _box(ax, _LEAF, rows[name], f"{name}: {alone[name]:.2%}", fill)
+            _box(ax, _LEAF, rows[name], f"{name}: {100 * alone[name]:.2f} %", fill)
     _wire(ax, (_TOP, middle), (_OR, middle))
     _box(ax, _OR, middle, "OR", colours.hidden)
-    _box(ax, _TOP, middle, f"Failure\n{1 - tree.reliability(age):.2%}")
+    _box(ax, _TOP, middle, f"Failure\n{100 * (1 - tree.reliability(age)):.2f} %")
     ax.set(xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5), title=f"Chance of failure by age {age:.1f}")
     ax.set_axis_off()

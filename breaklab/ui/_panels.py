@@ -15,6 +15,7 @@ from breaklab.ui._markup import Card, box, error_notice, notice, table_html
 from breaklab.ui._transfer import Download
 
 _ONE_PICTURE, _SEVERAL_PICTURES = (5.7, 3.6), (4.0, 3.5)  # inches
+_PHONE_WIDTH = 4.5  # any wider, and its labels shrink to under 11 pixels
 # The link borrows the picture's own address, so that the image is sent only once.
 _SAVE = "this.href=this.parentNode.querySelector('img').src"
 
@@ -22,7 +23,7 @@ _SAVE = "this.href=this.parentNode.querySelector('img').src"
 class Panel(Card):
     """Calls `_render` whenever an input changes, and shows any error as a sentence."""
 
-    def __init__(self, inputs: Mapping[str, Any], kind: str) -> None:
+    def __init__(self, inputs: Mapping[str, Any], kind: str, *unseen: widgets.Widget) -> None:
         self._inputs = dict(inputs)
         controls = [value for value in inputs.values() if isinstance(value, Control)]
         self._settings = [setting for control in controls for setting in control._settings()]
@@ -33,7 +34,7 @@ class Panel(Card):
             reset = widgets.Button(description="Reset").add_class("bl-quiet")
             reset.on_click(lambda _: self._reset())
             shown.append(reset)
-        view = box("bl-view", self._message, self._view)
+        view = box("bl-view", self._message, self._view, *unseen)
         super().__init__(f"bl-panel {kind}", *[box("bl-controls", *shown)] * bool(shown), view)
         for control in controls:
             control._listen(lambda changed: self._refresh(rebuild=changed._reshapes))
@@ -75,9 +76,21 @@ class _Pictures(Panel):
         inputs: Mapping[str, Any],
     ) -> None:
         width, usual_height = _ONE_PICTURE if len(alts) == 1 else _SEVERAL_PICTURES
-        self._draw, self._alts = draw, alts
-        self._canvases = [Canvas((width, height or usual_height), projection) for _ in alts]
-        super().__init__(inputs, "bl-explore")
+        self._draw, self._alts, self._projection = draw, alts, projection
+        self._size = width, height or usual_height
+        self._canvases = [Canvas(self._size, projection) for _ in alts]
+        super().__init__(inputs, "bl-explore", *([self._phone_box()] if len(alts) == 1 else []))
+
+    def _phone_box(self) -> widgets.Checkbox:
+        """The kernel cannot see the screen, so the page's script ticks this on a narrow one."""
+        hidden = widgets.Checkbox().add_class("bl-phone")
+        hidden.observe(lambda change: self._fit_screen(phone=change.new), "value")
+        return hidden
+
+    def _fit_screen(self, *, phone: bool) -> None:
+        width, height = self._size
+        self._canvases = [Canvas((_PHONE_WIDTH if phone else width, height), self._projection)]
+        self._refresh(rebuild=True)
 
     def _render(self, values: dict[str, Any], rebuild: bool) -> str:
         axes = [canvas.blank(rebuild=rebuild) for canvas in self._canvases]
@@ -93,11 +106,13 @@ class _Pictures(Panel):
             )
         returned = caption if isinstance(caption, tuple) else (caption,)
         words = " ".join(p for p in returned if isinstance(p, str) and not isinstance(p, Caution))
-        tables = "".join(table_html(p) for p in returned if isinstance(p, pd.DataFrame))
-        rest = "".join(_part_html(p) for p in returned if isinstance(p, Caution | Download))
+        tables = [table_html(p) for p in returned if isinstance(p, pd.DataFrame)]
+        beside, below = (tables, []) if len(tables) == 1 else ([], tables)
+        cautions = [_part_html(p) for p in returned if isinstance(p, Caution)]
+        links = [_part_html(p) for p in returned if isinstance(p, Download)]
         return (
-            f'<div class="bl-figures">{figures}{tables}</div>'
-            f'<p class="bl-caption">{html.escape(words)}</p>{rest}'
+            f'<div class="bl-figures">{figures}{"".join(beside)}</div>'
+            f'<p class="bl-caption">{html.escape(words)}</p>{"".join(cautions + links + below)}'
         )
 
 
@@ -113,7 +128,7 @@ def explore(
     """A picture that follows its controls: calls `draw(ax, **values)` on each change.
 
     `inputs` are controls, or plain values to pass on. `draw` may return a sentence to show under
-    the picture, or a tuple of the parts that `report` takes; its tables go beside the picture.
+    the picture, or a tuple of the parts that `report` takes; a lone table goes beside the picture.
 
     `alt` describes it for those who cannot see it; with a list of descriptions, `draw` gets a list
     of axes, shown side by side or, on a phone, one above the other. `height` is in inches, and

@@ -174,7 +174,8 @@ class ColumnForm(Feed, Card):
         kept = len(records.breaks) / len(tables["breaks"].cells)
         summary = (
             f"{len(records.pipes):,} pipes and {len(records.breaks):,} breaks are kept, from "
-            f"{records.first_year} to {records.last_year}. That is {kept:.0%} of the break rows."
+            f"{records.first_year} to {records.last_year}. That is {100 * kept:.0f} % of the break "
+            "rows."
         )
         asked = "".join(error_notice(InputError(text), "warning") for text in unanswered.values())
         self._status.value = notice(summary, "right" if kept > 0.5 else "warning") + asked
