@@ -2,7 +2,8 @@
 
     python benchmarks/classroom.py [STUDENTS] [SECONDS OVER WHICH THEY ARRIVE]
 
-The browsers run on the same machine as the server, and take their share of its processors.
+The browsers run on the same machine as the server, and take their share of its processors. So the
+same class first arrives with no browsers, to show how long the server alone keeps them waiting.
 """
 
 import asyncio
@@ -10,10 +11,12 @@ import contextlib
 import shutil
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import psutil
+import requests
 from playwright.async_api import async_playwright
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
@@ -22,6 +25,16 @@ from serving import started, wait_until
 
 MOVES, THINKING = 6, 10  # each student moves a slider about every ten seconds
 CHANGED = "([panel, old]) => panel.querySelector('img')?.src !== old"
+# Timed inside the page: on a busy machine, Playwright hears of it much later.
+STOPWATCH = """window.firstPicture = new Promise((resolve) => {
+    new MutationObserver((_, observer) => {
+        if (!document.querySelector(".bl-explore img")) return;
+        observer.disconnect();
+        resolve(performance.now() / 1000);
+    }).observe(document, {childList: true, subtree: true});
+})"""
+REFUSED = """performance.getEntriesByType("resource")
+    .filter((r) => r.responseStatus >= 400).map((r) => `${r.responseStatus} ${r.name}`)"""
 
 
 def megabytes(server):
@@ -35,18 +48,58 @@ def megabytes(server):
     return shared_once, resident
 
 
-async def arrive(browser, url, wait, errors):
-    page = await (await browser.new_context()).new_page()
+def processor_seconds(processes):
+    total = 0
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            total += sum(process.cpu_times()[:2])
+    return total
+
+
+def effort(server):
+    """Processor seconds so far: the server with its kernels, and the browsers with their driver."""
+    serving = processor_seconds([psutil.Process(server.process.pid), *server.kernels()])
+    everything = processor_seconds(psutil.Process().children(recursive=True))
+    return np.array([serving, everything - serving])
+
+
+def addresses(server, students):
+    return [f"{server.url}/voila/render/{NAMES[i % len(NAMES)]}.ipynb" for i in range(students)]
+
+
+def without_browsers(students, waits):
+    """Seconds until each student's lesson has been run and sent."""
+
+    def fetch(url, wait):
+        time.sleep(wait)
+        start = time.monotonic()
+        assert "What to remember" in requests.get(url, timeout=900).text
+        return time.monotonic() - start
+
+    with (
+        started("serve", "--max-sessions", str(students)) as server,
+        ThreadPoolExecutor(students) as crowd,
+    ):
+        return list(crowd.map(fetch, addresses(server, students), waits))
+
+
+async def seat(playwright, errors):
+    # A browser each. Linux would give one shared browser no more time than a single kernel, and
+    # then no page is drawn until the last lesson has been prepared.
+    browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    page = await browser.new_page()
     page.set_default_timeout(900_000)
     page.on("pageerror", lambda error: errors.append(str(error)))
-    page.on("response", lambda r: r.status < 400 or errors.append(f"{r.status} {r.url}"))
+    await page.add_init_script(STOPWATCH)
+    return page
+
+
+async def arrive(page, url, wait):
     await asyncio.sleep(wait)
-    start = time.monotonic()
     await page.goto(url, wait_until="commit")
-    await page.wait_for_selector(".bl-explore img")
-    seconds = time.monotonic() - start
+    seconds = await page.evaluate("firstPicture")
     await page.wait_for_selector("#bl-loading", state="detached")
-    return page, seconds
+    return seconds
 
 
 async def work(page, rng, errors):
@@ -61,6 +114,7 @@ async def work(page, rng, errors):
         await page.wait_for_function(CHANGED, arg=[element, old], polling=20)
         delays.append(time.monotonic() - start)
     errors += await page.locator(".bl-error, .bl-broken, #bl-ended:visible").all_inner_texts()
+    errors += await page.evaluate(REFUSED)
     return delays
 
 
@@ -71,20 +125,19 @@ def spread(seconds):
 
 async def main(students=30, arrival=60):
     errors, rng = [], np.random.default_rng(0)
+    waits = np.linspace(0, arrival, students)
+    sent = await asyncio.to_thread(without_browsers, students, waits)
     with started("serve", "--max-sessions", str(students)) as server:
         async with async_playwright() as playwright:
-            browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"))
-            urls = [
-                f"{server.url}/voila/render/{NAMES[i % len(NAMES)]}.ipynb" for i in range(students)
-            ]
-            page, alone = await arrive(browser, urls[0], 0, errors)
-            await page.goto(server.url)
+            urls = addresses(server, students)
+            pages = [await seat(playwright, errors) for _ in urls]
+            first = await seat(playwright, errors)
+            alone = await arrive(first, urls[0], 0)
+            await first.goto(server.url)
             await asyncio.to_thread(wait_until, lambda: not server.kernels())
-            empty, waits = megabytes(server)[0], np.linspace(0, arrival, students)
-            arrived = await asyncio.gather(
-                *(arrive(browser, url, wait, errors) for url, wait in zip(urls, waits, strict=True))
-            )
-            pages, opening = zip(*arrived, strict=True)
+            empty, before = megabytes(server)[0], effort(server)
+            opening = await asyncio.gather(*map(arrive, pages, urls, waits))
+            serving, browsing = (effort(server) - before) / students
             delays = await asyncio.gather(*(work(page, rng, errors) for page in pages))
             full, resident = megabytes(server)
             await asyncio.gather(*(page.goto(server.url) for page in pages))
@@ -92,7 +145,10 @@ async def main(students=30, arrival=60):
             after = megabytes(server)[0]
         errors += ["a traceback in the server's log"] * server.log.count("Traceback")
     print(f"{students} students arriving over {arrival} s, on {psutil.cpu_count()} cores")
+    print(f"Lesson sent, with no browsers: {spread(sent)}")
     print(f"First picture: {spread(opening)}; lesson 1 alone {alone:.1f} s")
+    print("  in order of arrival:", *(f"{seconds:.0f}" for seconds in opening))
+    print(f"  processor seconds a student: {serving:.1f} to serve, {browsing:.1f} in the browser")
     print(f"Slider to picture: {spread(np.concatenate(delays))}")
     print(f"Memory per student: {(full - empty) / students:.0f} MB (target 250)")
     mean, most = np.mean(resident[1:]), max(resident[1:])

@@ -2,14 +2,19 @@
 
 import asyncio
 import datetime
+import itertools
+import json
 import os
 from contextvars import ContextVar
 from typing import Any
 
+import mistune
 import psutil
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado import web
 from voila.tornado.handler import TornadoVoilaHandler
+
+from breaklab._paths import NOTEBOOKS
 
 _BYTES_PER_SESSION = 300 * 2**20  # a lesson, with room for a modest upload
 # A page says goodbye as it closes. This is for those that could not, such as a laptop shut.
@@ -19,6 +24,15 @@ _started_here: ContextVar[list[str]] = ContextVar("the kernel of the page being 
 
 def sessions_that_fit() -> int:
     return min(max(int(psutil.virtual_memory().available // _BYTES_PER_SESSION), 2), 100)
+
+
+def _opening(name: str | None) -> str:
+    """A lesson's question and the story that goes with it, as HTML. Empty for any other path."""
+    for lesson in NOTEBOOKS.glob("*.ipynb"):
+        if lesson.name == name:
+            first_cell = "".join(json.loads(lesson.read_bytes())["cells"][0]["source"])
+            return str(mistune.html(first_cell.split("\n>")[0]))  # what follows has formulas
+    return ""
 
 
 class Kernels(AsyncMappingKernelManager):
@@ -42,9 +56,13 @@ class Kernels(AsyncMappingKernelManager):
 class Door:
     def __init__(self, most_sessions: int) -> None:
         self.most_sessions = most_sessions
-        self.arrivals: dict[object, list[str]] = {}
+        self.arrivals: dict[object, list[str]] = {}  # in the order in which they came
         # Started all at once, a class's kernels would starve each other until they timed out.
-        self.turns = asyncio.Semaphore(max(os.cpu_count() or 1, 2))
+        self._at_once = max(os.cpu_count() or 1, 2)
+
+    def ahead_of(self, arrival: object) -> int:
+        """How many lessons must be finished before this one can be begun."""
+        return max(list(self.arrivals).index(arrival) + 1 - self._at_once, 0)
 
     def is_full(self, kernels: int) -> bool:
         return (
@@ -60,6 +78,18 @@ class LessonHandler(TornadoVoilaHandler):
     def on_connection_close(self) -> None:
         self._gone = True
 
+    async def _wait_in_line(self, door: Door, opening: str) -> None:
+        """Begin the page with something to read. The lesson follows in the same response."""
+        self.set_header("Cache-Control", "no-store")
+        self.write(self.render_template("line.html", opening=opening))
+        for tick in itertools.count():
+            if self._gone or not (ahead := door.ahead_of(self)):
+                return
+            if tick % 10 == 0:  # often enough to keep a proxy from giving up, too
+                self.write(f"<script>breaklabPlace({ahead})</script>")
+                self.flush()
+            await asyncio.sleep(0.1)
+
     @web.authenticated
     async def get(self, path: str | None = None) -> None:
         door: Door = self.settings["breaklab_door"]
@@ -71,9 +101,10 @@ class LessonHandler(TornadoVoilaHandler):
         started = door.arrivals[self] = []
         _started_here.set(started)
         try:
-            async with door.turns:
-                if not self._gone:
-                    await super().get(path)
+            if door.ahead_of(self) and (opening := _opening(path)):
+                await self._wait_in_line(door, opening)
+            if not self._gone:
+                await super().get(path)
         finally:
             del door.arrivals[self]
             # A page left before it had loaded never says goodbye.

@@ -66,7 +66,8 @@ def parts(card, kind=widgets.Widget):
 def page(card):
     """The HTML that a card shows, less its stylesheet."""
     shown = parts(card, (widgets.HTML, widgets.HTMLMath))
-    return "".join(w.value for w in shown if not w.value.startswith("<style>"))
+    html = "".join(w.value for w in shown if not w.value.startswith("<style>"))
+    return html.replace("&nbsp;", " ")
 
 
 def numbers(text):
@@ -77,3 +78,14 @@ def numbers(text):
 
 def press(card, label):
     next(b for b in parts(card, widgets.Button) if b.description == label).click()
+
+
+def clipped(card):
+    """The descriptions of a card's pictures whose labels or legend run over the edge."""
+    found = []
+    for canvas, alt in zip(getattr(card, "_canvases", []), getattr(card, "_alts", []), strict=True):
+        if "<img" in card._view.value:
+            figure = canvas._axes.figure
+            drawn, frame = figure.get_tightbbox(), figure.bbox_inches.padded(0.02)
+            found += [alt] * (not all(frame.contains(*corner) for corner in drawn.corners()))
+    return found

@@ -10,7 +10,7 @@ import lessons
 import nbclient
 import numpy as np
 import pytest
-from lessons import page, parts, press
+from lessons import clipped, page, parts, press
 
 from breaklab import _paths
 from breaklab.ui import _canvas
@@ -168,3 +168,14 @@ def test_every_answer_gets_its_own_reply(name):
                 press(card, "Was I right?")
                 verdicts.append("bl-right" in card._feedback.value)
             assert sum(verdicts) == 1
+
+
+def test_no_picture_is_clipped_on_a_laptop_or_a_phone(name):
+    for card in lessons.load(name).cards:
+        phone = [box for box in parts(card, widgets.Checkbox) if "bl-phone" in box._dom_classes]
+        for box in phone:
+            box.value = True
+            assert clipped(card) == [], "on a phone"
+            assert card._canvases[0]._size[0] < 5
+            box.value = False
+        assert clipped(card) == []

@@ -31,7 +31,7 @@ def _forks(ax: Axes, tree: "LogicTree", pgv: FloatArray, rows: FloatArray) -> No
         lines.append([(_ROOT, rows.mean()), (_MODEL, middle), (_SHAKING - 0.7, middle)])
         weights.append(omega)
         words = f"{motion.label}\nω = {omega:.2f}"
-        ax.text(_MODEL + 0.5, middle, words, va="center", fontsize=10, linespacing=1.9)
+        ax.text(_MODEL + 0.2, middle, words, va="center", fontsize=9, linespacing=2.1)
         for j, mu in enumerate(tree.motion_weights):
             y = rows[i, j, 1]
             lines.append([(_SHAKING - 0.7, middle), (_SHAKING, y), (_DAMAGE, y)])

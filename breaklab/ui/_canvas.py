@@ -76,10 +76,14 @@ class Canvas:
         return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(), width, height
 
 
+def _in_full(value: float) -> str:
+    return f"{value:,.6f}".rstrip("0").rstrip(".") if 0.99e-6 < value < 1e7 else f"{value:g}"
+
+
 def _plain_log_ticks(ax: Axes) -> None:
     """0.01, since a power of ten would need the maths parser that the style turns off."""
     for axis in (ax.xaxis, ax.yaxis):
         if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: _in_full(value)))
         if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
             axis.set_minor_formatter(NullFormatter())

@@ -19,8 +19,17 @@ _MOST_ROWS = 60
 _to_html = mistune.create_markdown(escape=True, plugins=["math"])
 
 
+def _unbroken(markup: str) -> str:
+    """No line may end between a number and its percent sign."""
+    return markup.replace(" %", "&nbsp;%")
+
+
+def plain(text: str) -> str:
+    return _unbroken(html.escape(text))
+
+
 def markdown(text: str) -> str:
-    return str(_to_html(inspect.cleandoc(text)))
+    return _unbroken(str(_to_html(inspect.cleandoc(text))))
 
 
 def notice_html(body: str, tone: Tone) -> str:
@@ -29,7 +38,7 @@ def notice_html(body: str, tone: Tone) -> str:
 
 
 def notice(text: str, tone: Tone) -> str:
-    return notice_html(html.escape(text), tone)
+    return notice_html(plain(text), tone)
 
 
 def error_notice(error: Exception, tone: Tone = "error") -> str:

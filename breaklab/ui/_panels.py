@@ -11,7 +11,7 @@ import pandas as pd
 from breaklab._errors import InputError
 from breaklab.ui._canvas import Canvas, styled
 from breaklab.ui._controls import Control, NotReady, current_values
-from breaklab.ui._markup import Card, box, error_notice, notice, table_html
+from breaklab.ui._markup import Card, box, error_notice, notice, plain, table_html
 from breaklab.ui._transfer import Download
 
 _ONE_PICTURE, _SEVERAL_PICTURES = (5.7, 3.6), (4.0, 3.5)  # inches
@@ -112,7 +112,7 @@ class _Pictures(Panel):
         links = [_part_html(p) for p in returned if isinstance(p, Download)]
         return (
             f'<div class="bl-figures">{figures}{"".join(beside)}</div>'
-            f'<p class="bl-caption">{html.escape(words)}</p>{"".join(cautions + links + below)}'
+            f'<p class="bl-caption">{plain(words)}</p>{"".join(cautions + links + below)}'
         )
 
 
@@ -165,7 +165,7 @@ def _part_html(part: object) -> str:
         return part._repr_html_()
     if isinstance(part, Caution):
         return notice(part, "warning")
-    return f"<p>{html.escape(str(part))}</p>"
+    return f"<p>{plain(str(part))}</p>"
 
 
 def report(write: Callable[..., Iterable[Any]], /, **inputs: Any) -> Panel:

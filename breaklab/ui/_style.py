@@ -50,6 +50,8 @@ STYLE: dict[Any, Any] = {
     "lines.linewidth": 2.2,
     "legend.fontsize": 10,
     "legend.loc": "upper left",  # "best" is slow, and jumps about as a slider moves
+    "legend.columnspacing": 1.0,
+    "legend.handletextpad": 0.5,
     "legend.framealpha": 0.9,
     "legend.edgecolor": "none",
     "xtick.color": colours.muted,
