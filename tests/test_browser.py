@@ -12,6 +12,8 @@ from test_fit_command import KITCHENER_DROPPED, KITCHENER_FITS
 
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=60_000)
+TOO_WIDE = """selector => [...document.querySelectorAll(selector)]
+    .filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.textContent)"""
 
 
 def fits_on_a_phone(page):
@@ -52,13 +54,15 @@ def test_a_lesson_renders_with_no_outside_help(page, server, name):
         re.compile(r"\$|\\\(|\*\*"), use_inner_text=True
     )
     assert page.locator("mjx-merror, .bl-error, .bl-broken, img:not([alt])").count() == 0
-    assert fits_on_a_phone(page)
+    expect(page.locator(".bl-uncover")).to_have_count(lessons.load(name).text.count("cover=True"))
 
     panel = page.locator(".bl-explore:has(.noUi-handle):not(:has(.bl-run))").first
     before = panel.locator("img").first.get_attribute("src")
     handle = panel.get_by_role("slider", name=re.compile(r"\w")).first
     handle.press("End")
     expect(panel.locator("img").first).not_to_have_attribute("src", before)
+    assert fits_on_a_phone(page)
+    assert page.evaluate(TOO_WIDE, ".bl-prose mjx-container[display]") == []
     assert faults == []
     page.goto("about:blank")
 
@@ -88,6 +92,33 @@ def test_answers_and_a_dragged_slider(page, server):
     }""")
     expect(panel.locator(".bl-caption")).to_contain_text("1/λ₁ = 31 years")
     assert page.evaluate("draws") <= 3
+
+
+def test_covers_the_glossary_and_a_phone(page, server):
+    open_lesson(page, server, "01-survival-functions")
+    covers, panels = page.locator(".bl-uncover"), page.locator(".bl-explore")
+    expect(covers).to_have_count(3)
+    page.get_by_label("The risk is the same").check()
+    expect(panels.nth(1).locator(".bl-uncover, [inert]")).to_have_count(0)
+    panels.nth(2).get_by_role("slider").first.press("Tab")
+    expect(covers).to_have_count(2)
+    panels.nth(2).get_by_role("slider").first.press("End")
+    covers.press("Enter")
+    expect(page.locator(".bl-uncover, [inert]")).to_have_count(0)
+
+    place = page.evaluate("scrollY")
+    page.get_by_role("button", name="Glossary").click()
+    page.keyboard.type("misclos")
+    expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_text([re.compile("loop")])
+    page.keyboard.type("zzz")
+    expect(page.get_by_text("Nothing in the glossary")).to_be_visible()
+    page.get_by_role("button", name="Close").click()
+    assert page.evaluate("scrollY") == place > 0
+
+    picture = panels.first.locator("img")
+    for screen, pixels in ((390, "630"), (1200, "798")):
+        page.set_viewport_size({"width": screen, "height": 800})
+        expect(picture).to_have_attribute("width", pixels)
 
 
 def test_kitchener_uploaded_as_it_is(page, server, kitchener):
@@ -142,6 +173,9 @@ def test_jupyterlab_opens_a_working_copy(page, tmp_path, monkeypatch):
     with started("lab", str(tmp_path / "my course")) as server:
         token = wait_until(lambda: re.search(r"token=(\w+)", server.log))[1]
         page.goto(f"{server.url}/?token={token}")
+        page.get_by_role("link", name="glossary", exact=True).click()
+        expect(page.get_by_role("heading", name="Letters")).to_be_visible()
+        page.get_by_role("tab", name="index.ipynb").click()
         page.get_by_role("link", name="1. Survival functions").click()
         expect(page.get_by_role("heading", name="When will this pipe break")).to_be_visible()
         expect(page.get_by_text("(breaklab) | Idle")).to_be_visible()

@@ -193,4 +193,9 @@ def test_lesson_08_the_design_and_the_four_recalculations():
     fall = head[tigzirt().pipes.start].to_numpy() - head[tigzirt().pipes.end].to_numpy()
     assert set(pipes[np.argsort(fall)[-3:]]) == {"R-N1", "N6-N3", "N5-N4"}
     answers = [card._answer for card in lesson.cards if hasattr(card, "_answer")]
-    assert answers[:4] == pytest.approx([8.53, 0.435, 0.4, 0.179], abs=0.001)
+    assert answers[:4] == pytest.approx([8.53, 0.435, EXACT["G4", "demand"][-1], 0.179], abs=0.001)
+    assert lesson["stats"].norm.cdf(lesson["z_looser"]) == pytest.approx(0.1253, abs=0.002)
+    skew = {name: law(2.5, 0.375).stats("s") for name, law in lesson["LAWS"].items()}
+    assert skew["Weibull"] < 0 < min(skew["lognormal"], skew["beta"])
+    # 5 m lower, even still water is under the limit, however wide the spread.
+    assert exact("G1", 25, rise=-5) == (lesson["simulate"](25).G1 + 5 <= 0).sum() == 0

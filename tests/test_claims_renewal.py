@@ -33,6 +33,8 @@ def test_the_town_and_its_likelihoods(lesson):
     age = 2021 - pipes.laid.dt.year
     old, young = pipes[(age > 68) & (pipes.past_breaks == 0)], pipes[pipes.past_breaks == 12]
     assert young.breaks.min() > 10 * old.breaks.max()
+    by_age, by_record = (pipes.breaks.corr(clue) for clue in lesson["CLUES"].values())
+    assert (by_age < 0.3, by_record > 0.95) == (True, True)  # "draws together into a line"
 
 
 def test_consequences(lesson):

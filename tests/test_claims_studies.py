@@ -52,6 +52,8 @@ def test_lesson_04_bands_and_intervals():
         pvc, iron = (fit_of(town, m).intervals["lambda2"] for m in ("PVC", "cast iron"))
         assert (pvc[1] < iron[0]) == wins
     assert fit_of("Chicoutimi", "cast iron").breaks > 1000
+    assert 1.18 < lesson["TOP"].intervals["p"][0] < 1.206  # "only just inside"
+    assert load("02-truncated-histories")["BEST"].intervals["p"][0] < 1
     assert 24 < fit_of("Chicoutimi", "PVC").breaks < 60  # "a few dozen"
     for town in lesson["TOWNS"]:
         assert f"{town}'s PVC, with {fit_of(town, 'PVC').breaks} breaks" in lesson.text

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -32,6 +33,31 @@ def test_a_full_room_turns_newcomers_away_until_someone_leaves(page):
         page.get_by_role("link", name="try now").click()
         page.wait_for_selector(".bl-explore img")
         assert "Traceback" not in server.log
+
+
+def test_a_crowd_waits_in_line_and_a_dead_kernel_does_not_hold_it_up(page):
+    two_cores = "import os; os.cpu_count = lambda: 2; from breaklab.cli import main; main()"
+    with started("serve", launcher=(sys.executable, "-c", two_cores)) as server:
+        url = f"{server.url}/voila/render/{FIRST}.ipynb"
+        ahead = [requests.get(url, stream=True, timeout=60) for _ in range(3)]
+        stuck = server.kernels()
+        assert len(stuck) == 2
+        for kernel in stuck:
+            kernel.suspend()
+        page.goto(url, wait_until="commit")
+        expect(page.get_by_role("status")).to_contain_text("You are number 2 in line.")
+        expect(page.locator("h1")).to_have_text("When will this pipe break, and when again?")
+        assert requests.get(f"{server.url}/voila/render/no.ipynb", timeout=60).status_code == 404
+        ahead[2].close()
+        expect(page.get_by_role("status")).to_contain_text("You are next.")
+
+        stuck[0].kill()
+        panel = page.locator(".bl-explore").first
+        panel.get_by_role("slider").first.press("End")
+        expect(panel.locator(".bl-caption")).to_contain_text("1/λ₁ = 20 years")
+        expect(page.locator("#bl-line")).to_have_count(0)
+        expect(page).to_have_title(re.compile("^When will this pipe break"))
+        stuck[1].resume()
 
 
 def test_leaving_before_the_page_has_loaded_frees_its_kernel():
@@ -111,7 +137,8 @@ def test_everything_works_from_the_keyboard(page, server):
     open_lesson(page, server, "07-hardy-cross")
     stops = page.evaluate("""() => {
         const all = "a[href], button:enabled, select, textarea, input, summary, .noUi-handle";
-        const shown = [...document.querySelectorAll(all)].filter(e => e.checkVisibility());
+        const shown = [...document.querySelectorAll(all)]
+            .filter(e => e.checkVisibility() && !e.closest("[inert]"));
         const leads = e => e == e.closest("div").querySelector("input");  // arrows reach the rest
         const wanted = shown.filter(e => e.type != "radio" || leads(e));
         addEventListener("focusin", event => event.target.dataset.reached = 1);

@@ -223,6 +223,7 @@ def test_a_large_town_has_the_lognormal_interval():
         (lambda: repair_relation().rate(-3), "pgv"),
         (lambda: RepairRelation("mine", -1, 2), "coefficient"),
         (lambda: town_repairs(FOUR, {}), "at least one material"),
+        (lambda: town_repairs(FOUR, TOWN, seed=-1), "seed must be"),
         (lambda: town_repairs(FOUR, {None: 3}), "no material"),
         (lambda: town_repairs(FOUR, {"PVC": "long"}), "length of PVC"),
         (lambda: town_repairs(FOUR, {"PVC": 2e6}), "metres"),

@@ -74,4 +74,5 @@ def test_a_learners_copy_is_never_overwritten(tmp_path):
     assert [path.name for path in copy_course(tmp_path)] == [mine.name]
     assert mine.read_text() == "my work"
     assert gone.read_bytes() == (NOTEBOOKS / gone.name).read_bytes()
+    assert (tmp_path / "glossary.md").is_file()
     assert (tmp_path / "data" / "towns" / "synthetic-gatineau-pipes.csv").is_file()

@@ -143,7 +143,8 @@ def slider(
         widget = widgets.IntSlider(min=low, max=high, step=step or 1, **common)
     else:
         step = step or 10 ** math.floor(math.log10((high - low) / 50))
-        decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+        first_digit = max(0, -math.floor(math.log10(step) + 1e-9))
+        decimals = first_digit + (not math.isclose(step, round(step, first_digit)))  # as for 0.25
         common["readout_format"] = f".{decimals}f"
         widget = widgets.FloatSlider(min=low, max=high, step=step, **common)
     return Setting(widget, reshapes=False)
