@@ -5,6 +5,8 @@ import datetime
 import itertools
 import json
 import os
+import time
+from collections.abc import AsyncIterator
 from contextvars import ContextVar
 from typing import Any
 
@@ -19,6 +21,7 @@ from breaklab._paths import NOTEBOOKS
 _BYTES_PER_SESSION = 300 * 2**20  # a lesson, with room for a modest upload
 # A page says goodbye as it closes. This is for those that could not, such as a laptop shut.
 _ABANDONED_AFTER = datetime.timedelta(minutes=3)
+_SILENT_SECONDS = 180  # far longer than any one cell takes on a crowded machine
 _started_here: ContextVar[list[str]] = ContextVar("the kernel of the page being prepared")
 
 
@@ -73,7 +76,7 @@ class Door:
 class LessonHandler(TornadoVoilaHandler):
     """Prepares a few lessons at a time, and turns newcomers away politely when the room is full."""
 
-    _gone = False
+    _gone = _kernel_lost = False
 
     def on_connection_close(self) -> None:
         self._gone = True
@@ -89,6 +92,22 @@ class LessonHandler(TornadoVoilaHandler):
                 self.write(f"<script>breaklabPlace({ahead})</script>")
                 self.flush()
             await asyncio.sleep(0.1)
+
+    async def get_generator(self, path: str | None = None) -> AsyncIterator[str]:
+        """Voila waits for ever on a kernel that dies as it starts, and would hold up the line."""
+        heard = None
+        async for html in super().get_generator(path):
+            if heard is None:
+                self.kernel_manager.add_restart_callback(
+                    _started_here.get()[0], lambda: setattr(self, "_kernel_lost", True)
+                )
+            if heard is None or "voila_heartbeat" not in html:
+                heard = time.monotonic()
+            elif self._kernel_lost or time.monotonic() - heard > _SILENT_SECONDS:
+                self._gone = True
+                yield "<script>breaklabLost()</script>"
+                return
+            yield html
 
     @web.authenticated
     async def get(self, path: str | None = None) -> None:

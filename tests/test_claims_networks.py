@@ -63,7 +63,7 @@ def test_lesson_07_the_iterations(cross):
         assert (min(together.misclosure) < 0.001, in_turn.converged) == (settles, True)
         assert newton.iterations < 8
     assert "56.2 m at N1" in cross.caption("draw_profile", demand=0.1)[0]
-    fast = re.findall(r"[-+]\d+", cross.caption("draw_friction"))[-1]
+    fast = re.findall(r"[-+]\d+", cross.caption("draw_friction").replace("−", "-"))[-1]
     assert int(fast) < -15  # "will understate the loss during a fire"
 
 

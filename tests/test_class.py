@@ -58,6 +58,7 @@ def test_a_crowd_waits_in_line_and_a_dead_kernel_does_not_hold_it_up(page):
         expect(page.locator("#bl-line")).to_have_count(0)
         expect(page).to_have_title(re.compile("^When will this pipe break"))
         stuck[1].resume()
+        assert sorted("breaklabLost()" in reply.text for reply in ahead[:2]) == [False, True]
 
 
 def test_leaving_before_the_page_has_loaded_frees_its_kernel():

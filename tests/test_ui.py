@@ -183,3 +183,9 @@ def test_a_bad_upload_names_the_file_and_can_be_replaced(workbench):
     assert "Choose it from the lists" in page(records)
     field(records, "Laying date").value = "installed"
     assert records.value.pipes["laid"].dt.year.tolist() == [1951]
+
+
+@pytest.mark.parametrize(("step", "shown"), [(0.5, ".1f"), (0.25, ".2f"), (0.005, ".3f")])
+def test_a_slider_shows_every_digit_of_its_step(step, shown):
+    panel = ui.explore(draw_bars, top=ui.slider("Top", 0, 9, value=1.0, step=step), alt="Bars")
+    assert parts(panel, widgets.FloatSlider)[0].readout_format == shown

@@ -55,6 +55,10 @@ function guardUpload(event) {
 // JupyterHub wants this header even on a GET.
 const credentials = () => ({ "X-XSRFToken": document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "" });
 let kernelLost = false;
+window.breaklabLost = () => {
+  kernelLost = true;
+  document.getElementById("bl-ended").hidden = false;
+};
 
 // Jupyter restarts a kernel that dies, under the same id but with none of the lesson in it. Only
 // the page's websocket is told.
@@ -64,9 +68,7 @@ window.WebSocket = class extends WebSocket {
     this.addEventListener("message", ({ data }) => {
       if (kernelLost || (data.byteLength ?? data.length) > 2000) return;
       const text = typeof data === "string" ? data : new TextDecoder().decode(data);
-      if (!/"execution_state": ?"(restarting|dead)"/.test(text)) return;
-      kernelLost = true;
-      document.getElementById("bl-ended").hidden = false;
+      if (/"execution_state": ?"(restarting|dead)"/.test(text)) breaklabLost();
     });
   }
 };
@@ -121,6 +123,7 @@ function watchKernel() {
 
 addEventListener("click", guardUpload, { capture: true });
 addEventListener("DOMContentLoaded", () => {
+  if (kernelLost) return;
   watchKernel();
   recoverLateWidgets();
   finishLoading();
