@@ -89,6 +89,11 @@ async def seat(playwright, errors):
     browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"))
     page = await browser.new_page()
     page.set_default_timeout(900_000)
+    # Full screen hides the tab. Its spinner takes a tenth of a core while a page waits in line.
+    devtools = await page.context.new_cdp_session(page)
+    window = await devtools.send("Browser.getWindowForTarget")
+    bounds = {"windowId": window["windowId"], "bounds": {"windowState": "fullscreen"}}
+    await devtools.send("Browser.setWindowBounds", bounds)
     page.on("pageerror", lambda error: errors.append(str(error)))
     await page.add_init_script(STOPWATCH)
     return page
@@ -126,7 +131,9 @@ def spread(seconds):
 async def main(students=30, arrival=60):
     errors, rng = [], np.random.default_rng(0)
     waits = np.linspace(0, arrival, students)
+    print(f"{students} students arriving over {arrival} s, on {psutil.cpu_count()} cores")
     sent = await asyncio.to_thread(without_browsers, students, waits)
+    print(f"Lesson sent, with no browsers: {spread(sent)}")
     with started("serve", "--max-sessions", str(students)) as server:
         async with async_playwright() as playwright:
             urls = addresses(server, students)
@@ -138,18 +145,18 @@ async def main(students=30, arrival=60):
             empty, before = megabytes(server)[0], effort(server)
             opening = await asyncio.gather(*map(arrive, pages, urls, waits))
             serving, browsing = (effort(server) - before) / students
+            print(f"First picture: {spread(opening)}; lesson 1 alone {alone:.1f} s")
+            print("  in order of arrival:", *(f"{seconds:.0f}" for seconds in opening))
+            print(
+                f"  processor seconds each: {serving:.1f} to serve, {browsing:.1f} in the browser"
+            )
             delays = await asyncio.gather(*(work(page, rng, errors) for page in pages))
+            print(f"Slider to picture: {spread(np.concatenate(delays))}")
             full, resident = megabytes(server)
             await asyncio.gather(*(page.goto(server.url) for page in pages))
             await asyncio.to_thread(wait_until, lambda: not server.kernels(), 120)
             after = megabytes(server)[0]
         errors += ["a traceback in the server's log"] * server.log.count("Traceback")
-    print(f"{students} students arriving over {arrival} s, on {psutil.cpu_count()} cores")
-    print(f"Lesson sent, with no browsers: {spread(sent)}")
-    print(f"First picture: {spread(opening)}; lesson 1 alone {alone:.1f} s")
-    print("  in order of arrival:", *(f"{seconds:.0f}" for seconds in opening))
-    print(f"  processor seconds a student: {serving:.1f} to serve, {browsing:.1f} in the browser")
-    print(f"Slider to picture: {spread(np.concatenate(delays))}")
     print(f"Memory per student: {(full - empty) / students:.0f} MB (target 250)")
     mean, most = np.mean(resident[1:]), max(resident[1:])
     print(f"  counting shared pages for each: mean {mean:.0f} MB, most {most:.0f} MB")
