@@ -24,6 +24,7 @@ from lessons import NAMES
 from serving import started, wait_until
 
 MOVES, THINKING = 6, 10  # each student moves a slider about every ten seconds
+GREETING = ("The course is at", "It has room for")  # anything else in the log is an error
 CHANGED = "([panel, old]) => panel.querySelector('img')?.src !== old"
 # Timed inside the page: on a busy machine, Playwright hears of it much later.
 STOPWATCH = """window.firstPicture = new Promise((resolve) => {
@@ -156,7 +157,7 @@ async def main(students=30, arrival=60):
             await asyncio.gather(*(page.goto(server.url) for page in pages))
             await asyncio.to_thread(wait_until, lambda: not server.kernels(), 120)
             after = megabytes(server)[0]
-        errors += ["a traceback in the server's log"] * server.log.count("Traceback")
+        errors += [line for line in server.log.splitlines() if not line.startswith(GREETING)]
     print(f"Memory per student: {(full - empty) / students:.0f} MB (target 250)")
     mean, most = np.mean(resident[1:]), max(resident[1:])
     print(f"  counting shared pages for each: mean {mean:.0f} MB, most {most:.0f} MB")

@@ -83,7 +83,6 @@ def _config(host: str, port: int, token: str, idle_minutes: float) -> Config:
         config_file_paths=[],  # a stray voila.json must not undo the settings here
         tornado_settings={
             "websocket_max_message_size": MAX_MESSAGE_BYTES,
-            "ws_ping_timeout": 30_000,  # ms; the default is one that Tornado complains of
             # With no token, refuse a foreign site that has pointed its own name at this machine.
             "allow_remote_access": bool(token),
         },
@@ -117,6 +116,11 @@ def _serve(
         token = secrets.token_urlsafe(24)
     use_own_jupyter_files()
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
+    # Tornado warns that Jupyter's ping timeout is longer than its ping interval. Jupyter needs it
+    # so: with a shorter one it drops healthy connections.
+    logging.getLogger("tornado.general").addFilter(
+        lambda record: "websocket_ping_timeout" not in record.getMessage()
+    )
 
     course = _Course(config=_config(host, port, token, idle_minutes))
     course.address, course.browser_wanted = _address(host, port, token), browser

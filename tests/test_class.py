@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import requests
+from jupyter_server.base.websocket import WS_PING_INTERVAL
 from lessons import load
 from playwright.sync_api import expect
 from serving import open_lesson, started, upload, wait_until
@@ -95,6 +96,16 @@ def test_a_slow_kernel_is_waited_for(page):
         page.wait_for_selector("#bl-loading", state="detached")
         expect(page.locator(".bl-card")).to_have_count(len(load(FIRST).cards))
         assert 0 < len(sent) < 50
+
+
+def test_a_reader_who_touches_nothing_stays_connected(page):
+    with started("serve") as server:
+        sockets = []
+        page.on("websocket", lambda socket: sockets.append(socket))
+        open_lesson(page, server, FIRST)
+        page.wait_for_timeout(WS_PING_INTERVAL + 2000)
+        assert [socket.is_closed() for socket in sockets] == [False]
+        assert "ping" not in server.log
 
 
 def test_widgets_that_arrive_late_are_still_shown(page, server):
