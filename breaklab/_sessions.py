@@ -99,7 +99,7 @@ class LessonHandler(TornadoVoilaHandler):
         async for html in super().get_generator(path):
             if heard is None:
                 self.kernel_manager.add_restart_callback(
-                    _started_here.get()[0], lambda: setattr(self, "_kernel_lost", True)
+                    _started_here.get()[0], lambda: setattr(self, "_kernel_lost", True), "dead"
                 )
             if heard is None or "voila_heartbeat" not in html:
                 heard = time.monotonic()

@@ -97,6 +97,8 @@ def _config(host: str, port: int, token: str, idle_minutes: float) -> Config:
     if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
         # Or another account on this machine could listen in on the kernels.
         config.KernelManager.transport_encryption = "auto"
+    # A restarted kernel holds none of its lesson, yet looks healthy to the page.
+    config.KernelRestarter.restart_limit = 0
     idle_seconds = max(1, round(60 * idle_minutes))
     config.MappingKernelManager.update(
         cull_idle_timeout=idle_seconds, cull_interval=min(30, idle_seconds), cull_connected=True

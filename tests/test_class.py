@@ -62,6 +62,17 @@ def test_a_crowd_waits_in_line_and_a_dead_kernel_does_not_hold_it_up(page):
         assert sorted("breaklabLost()" in reply.text for reply in ahead[:2]) == [False, True]
 
 
+def test_a_kernel_killed_while_the_lesson_is_prepared_gives_a_message(page):
+    with started("serve") as server:
+        page.goto(f"{server.url}/voila/render/{FIRST}.ipynb", wait_until="commit")
+        page.wait_for_selector(".bl-output", state="attached")
+        server.kernels()[0].kill()
+        expect(page.get_by_role("link", name="Reload the page")).to_be_visible()
+        page.wait_for_load_state()
+        assert "show_tracebacks" not in page.locator("main").inner_text()
+        wait_until(lambda: not server.kernels())
+
+
 def test_leaving_before_the_page_has_loaded_frees_its_kernel():
     with started("serve") as server:
         with requests.get(f"{server.url}/voila/render/{FIRST}.ipynb", stream=True, timeout=60):

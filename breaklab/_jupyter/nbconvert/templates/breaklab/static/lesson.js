@@ -60,8 +60,8 @@ window.breaklabLost = () => {
   document.getElementById("bl-ended").hidden = false;
 };
 
-// Jupyter restarts a kernel that dies, under the same id but with none of the lesson in it. Only
-// the page's websocket is told.
+// On Binder or a hub, a kernel that dies is restarted under the same id, with none of the lesson
+// in it. Only the page's websocket is told.
 window.WebSocket = class extends WebSocket {
   constructor(...address) {
     super(...address);
@@ -107,10 +107,11 @@ function recoverLateWidgets() {
 
 function watchKernel() {
   const { baseUrl, kernelId } = JSON.parse(document.getElementById("jupyter-config-data").text);
-  setInterval(async () => {
+  const watch = setInterval(async () => {
     const request = { method: kernelLost ? "DELETE" : "GET", headers: credentials() };
     const reply = await fetch(`${baseUrl}api/kernels/${kernelId}`, request).catch(() => null);
     document.getElementById("bl-ended").hidden = !kernelLost && Boolean(reply?.ok);
+    if (reply?.status === 404 || reply?.status === 204) clearInterval(watch);  // gone for good
   }, 10000);
   // Voila ends the kernel as the page closes, but that request is refused without this cookie,
   // which a visit straight to a lesson does not set.
@@ -123,7 +124,7 @@ function watchKernel() {
 
 addEventListener("click", guardUpload, { capture: true });
 addEventListener("DOMContentLoaded", () => {
-  if (kernelLost) return;
+  if (!document.getElementById("jupyter-config-data")) return;  // the kernel died as it started
   watchKernel();
   recoverLateWidgets();
   finishLoading();
