@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from serving import launch_chromium, started
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
+# A background job ignores Ctrl-C, and so would the servers that it starts. A hub stops by it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def missing(reason):
