@@ -24,7 +24,7 @@ def test_lesson_01():
         f"about {1 / IRON.lambda1:.0f} years",
         f"at which {100 * IRON.survival(1 / IRON.lambda1):.0f} % of pipes",
         f"hazard of {100 * IRON.hazard(30):.1f} % a year",
-        f"is {100 * IRON.lambda2 / 0.174:.0f}.",
+        f"or {100 * IRON.lambda2 / 0.174:.0f}.",
         f"a repaired one {100 * IRON.lambda2:g} %",
         f"true figure for all pipes, {np.log(2) ** (1 / IRON.p) / IRON.lambda1:.0f} years",
     ):

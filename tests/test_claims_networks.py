@@ -189,6 +189,9 @@ def test_lesson_08_the_design_and_the_four_recalculations():
                 assert len(pair) == 2  # "No single pipe is enough"
                 assert exact("G4", 5, network=network) > 0.001  # "None ... meets all four"
     assert "are met" in lesson.caption("draw_design", first="R-N1", second="N6-N3", extra=10)
+    chosen = lesson["widened"](frozenset(["R-N1", "N6-N3"]), 10)
+    assert max(exact(g, 5, network=chosen, rise=-0.4) for g in ("G1", "G2")) < 0.001
+    assert "under 0.00368" in lesson.caption("draw_convergence", draws=1000)  # 3.7/N
     head = solve(tigzirt()).head
     fall = head[tigzirt().pipes.start].to_numpy() - head[tigzirt().pipes.end].to_numpy()
     assert set(pipes[np.argsort(fall)[-3:]]) == {"R-N1", "N6-N3", "N5-N4"}

@@ -31,8 +31,8 @@ def test_the_town_and_its_likelihoods(lesson):
     assert pipes.past_breaks.idxmax() == pipes.breaks.idxmax() == "39"
     assert pipes.past_breaks["71"] == 1  # the hospital's
     age = 2021 - pipes.laid.dt.year
-    old, young = pipes[(age > 68) & (pipes.past_breaks == 0)], pipes[pipes.past_breaks == 12]
-    assert young.breaks.min() > 10 * old.breaks.max()
+    old, young = (pipes[(age == a) & (pipes.past_breaks == n)] for a, n in ((72, 1), (43, 4)))
+    assert young.breaks.min() > 3 * old.breaks.max()
     by_age, by_record = (pipes.breaks.corr(clue) for clue in lesson["CLUES"].values())
     assert (by_age < 0.3, by_record > 0.95) == (True, True)  # "draws together into a line"
 
@@ -68,7 +68,13 @@ def test_the_rules(lesson):
 
 def test_the_learners_own_plan(lesson):
     def said(*typed):
-        return " ".join(lesson.caption("draw_plans", typed=typed, thousands=200)[1:])
+        parts = lesson.caption("draw_plans", typed=typed, thousands=200)
+        return " ".join(part for part in parts if isinstance(part, str))
+
+    (price,) = lesson.caption("draw_plans", typed=["11"])[0].to_dict("records")
+    by_hand = (price["N"] - price["N if new"]) * price["q (L/s)"] * 8 * 3.6
+    assert price["Saves (m³)"] == pytest.approx(by_hand, rel=0.05)
+    assert price["Value (L per dollar)"] == pytest.approx(1000 * by_hand / price["Cost"], rel=0.05)
 
     assert f"Your plan saves {lesson['TOWN'].pipes.water_saved['11']:.0f} m³" in said("11")
     assert "loses an extra" in said("69")
@@ -79,6 +85,7 @@ def test_the_learners_own_plan(lesson):
 def test_stability(lesson):
     sure, gauged, short = (lesson["redraw"](*at) for at in ((30, 0), (30, 2), (5, 0)))
     assert (sure.pipes.chosen[:5] > 0.95).all()
+    assert sure.pipes.query("planned").index[-1] == "78"
     assert sure.pipes.query("not planned").index[0] == "71"  # the hospital's just misses
     assert sure.saved["best value first"].median() > 0.9 * sure.saved.replanned.median()
     low = sure.saved.quantile(0.05)

@@ -136,7 +136,7 @@ def slider(
             min=ends[0],
             max=ends[1],
             step=offset / round(offset / step) if offset > step else step,
-            readout_format=".3r",
+            readout_format=".0f" if low >= 10 else ".3r",
             **common,
         )
     elif all(isinstance(number, int) for number in (low, high, start, step or 1)):

@@ -93,10 +93,16 @@ class NetworkChooser(Feed, Card):
         self._work = Run(_shut_each, "Shut each pipe", 0, {"file": upload.map(lambda file: file)})
         self._view = widgets.HTML(notice("The synthetic town's network is in use.", "info"))
         self._work._listen(lambda _: self._follow())
-        upload._listen(lambda _: self._work._start())
-        controls = box("bl-controls", upload._widget, self._work._widget)
+        upload._listen(lambda _: self._begin())
+        self._button = box("bl-stack", self._work._widget)
+        self._button.layout.display = "none"  # until there is a network to work on
+        controls = box("bl-controls", upload._widget, self._button)
         Card.__init__(self, "bl-report bl-network", controls, self._view)
         self._publish(sample)
+
+    def _begin(self) -> None:
+        self._button.layout.display = None
+        self._work._start()
 
     def _follow(self) -> None:
         try:

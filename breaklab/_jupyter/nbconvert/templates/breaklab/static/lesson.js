@@ -15,9 +15,14 @@ function finishLoading() {
   if (!waiting && !empty) document.getElementById("bl-loading")?.remove();
 }
 
-// ipywidgets leaves a slider's handle without a name for screen readers, and puts a count on an
-// upload button that here is always zero.
+// ipywidgets leaves a slider's handle without a name for screen readers, makes each radio button a
+// group of its own, and puts a count on an upload button that here is always zero.
+let radioGroups = 0;
 function nameControls() {
+  for (const group of document.querySelectorAll(".widget-radio-box:has(input:not([name]))")) {
+    radioGroups += 1;
+    for (const button of group.querySelectorAll("input")) button.name = `bl-options-${radioGroups}`;
+  }
   for (const { lastChild: words } of document.querySelectorAll(".bl-upload .widget-upload")) {
     if (/ \(\d+\)$/.test(words?.data)) words.data = words.data.replace(/ \(\d+\)$/, "");
   }
