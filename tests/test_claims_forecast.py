@@ -49,6 +49,8 @@ def test_intervals_are_wider_than_poissons_and_far_forecasts_differ():
     ahead = forecast(town)
     assert np.ptp(ahead.interval) > 1.3 * 4 * np.sqrt(ahead.expected)
     last = [forecast(town, 30, model=m).yearly.expected for m in ("pooled", "frailty", "vintage")]
+    far = [forecast(sample_town("Gatineau"), 30, model=m).expected for m in ("pooled", "vintage")]
+    assert list(np.round(far, -2)) == [5900, 8200]
     assert np.ptp([y.iloc[-1] for y in last]) > 3 * np.ptp([y.iloc[0] for y in last])
 
 

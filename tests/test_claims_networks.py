@@ -202,3 +202,8 @@ def test_lesson_08_the_design_and_the_four_recalculations():
     assert skew["Weibull"] < 0 < min(skew["lognormal"], skew["beta"])
     # 5 m lower, even still water is under the limit, however wide the spread.
     assert exact("G1", 25, rise=-5) == (lesson["simulate"](25).G1 + 5 <= 0).sum() == 0
+
+
+def test_lesson_07_the_crawl(cross):
+    assert "together: 96. Hardy-Cross, in turn: 30." in cross.caption("draw_race", diameter=15)
+    assert "takes 30 iterations, and *together* zigzags its way there in 96" in cross.text

@@ -182,11 +182,15 @@ def test_10_the_indices():
         assert first.beta == pytest.approx(sampled.beta, abs=0.15)
         gap = first.beta - cornell.beta
         assert abs(gap) < 0.25 if first.beta < 3 else gap > 0.9
+        assert first.importance["tensile_strength"] > 0.25
         leaders += [cornell.importance.idxmax(), first.importance.idxmax()]
     assert leaders.count("tensile_strength") >= len(leaders) - 1
     cornell, first, _ = lesson["three_ways"](lesson["D800"], "ring")
     assert cornell.importance["compressive_strength"] == pytest.approx(0.25, abs=0.02)
     assert first.importance["compressive_strength"] < 0.005
+    assert first.importance[["traffic", "bedding_degrees"]].min() > 0.25
+    cured = fosm(pipe_problem(lesson["D800"], cv={"tensile_strength": 0.075}))
+    assert lesson["after"] == pytest.approx(cured.beta, abs=0.03)  # exercise 4
 
     moments, ratio, margin = lesson["by_soil"](3.0)
     says(lesson, f"from {ratio[-1]:.2f} to {ratio[0]:.2f}")

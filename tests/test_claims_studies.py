@@ -101,3 +101,24 @@ def test_lesson_05_the_model():
     assert young[2] > 2000 > 130 > old[2]  # "jumps from one valley to the other"
     assert 20 < young[-4] < 100 < young[-3] < young[-2] < young[-1] > 10 * young[-4]
     assert numbers(lesson.caption("draw_agreement", lines=200))[-1] < 2
+
+
+def test_lesson_03_the_square_root_law_holds_for_the_shape_but_not_the_rate():
+    lesson = load("03-observation-window")
+    fits = lesson["window_study"](lesson["TRUTH"], lesson["TOWN"], [10, 86], 2000)
+    s = fits.groupby("window")[["lambda1", "p"]].std()
+    over_promise = s.loc[86] / (s.loc[10] * np.sqrt(10 / 86))
+    assert list(over_promise) == pytest.approx([1.5, 1], abs=0.1)
+
+
+def test_lesson_04_periods_and_the_first_breaks():
+    lesson = load("04-materials-and-confidence")
+    for town in lesson["TOWNS"].values():
+        years = town.pipes.laid.dt.year.groupby(town.pipes.material)
+        assert years.max()["cast iron"] < 1970 < 1982 < years.min()["PVC"]
+    for groups, worst in (("MATERIALS", "ductile iron"), ("PERIODS", "1980 on")):
+        rates = {g: lesson["fit_of"]("Gatineau", g).model.lambda2 for g in lesson[groups]}
+        assert max(rates, key=rates.get) == worst
+    for year in range(1987, 1993):
+        pipes, best, _ = lesson["pvc_as_known_in"](year)
+        assert ("p" in best.undetermined) == ((pipes.breaks > 0).sum() < 3)

@@ -125,9 +125,9 @@ def _loose_intervals(intervals: Mapping[str, tuple[float, float]]) -> list[str]:
     if not faults:
         return []
     return [
-        f"The 95 % intervals are very wide: {'; '.join(faults)}. The breaks are too few, or cover "
-        "too narrow a range of ages. Do not use this fit beyond the ages on record. A longer "
-        "record or a larger group would narrow it."
+        f"The 95 % intervals are very wide: {'; '.join(faults)}. Too few first breaks were seen, "
+        "or they cover too narrow a range of ages. Do not use this fit beyond the ages on record. "
+        "A longer record or a larger group would narrow it."
     ]
 
 

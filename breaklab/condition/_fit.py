@@ -107,7 +107,7 @@ def _doubt(curve: pd.DataFrame, settled: bool) -> str | None:
     if (lowest := curve["reliability"].min()) > 0.9:
         return (
             f"The reliability never falls below {math.floor(1000 * lowest) / 1000:.3f}, so these "
-            "grades cannot determine a life: the law is an extrapolation. It takes an inspection "
+            "grades cannot determine a life: any law would be a guess. It takes an inspection "
             "that finds a worse state."
         )
     if curve["state"].nunique() == 1:

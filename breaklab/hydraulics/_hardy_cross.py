@@ -73,7 +73,7 @@ def _checked_guess(
         )
         raise InputError(
             f"The guess breaks continuity. Inflow, less outflow and demand, is not zero at "
-            f"{listed(gaps)}. Loop corrections can never mend that."
+            f"{listed(gaps)}. Loop corrections can never mend that: correct the first guess."
         )
     return np.asarray(flow - system.routes.T @ surplus)
 

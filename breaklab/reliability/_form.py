@@ -118,7 +118,7 @@ def _doubts(points: list[DesignPoint], tied: int) -> list[str]:
         listed = ", ".join(f"{point.beta:.3f}" for point in points[:6]) + ", …" * (len(points) > 6)
         doubts.append(
             f"There are several design points, at β = {listed}. Φ(-β) counts only the nearest: use "
-            "importance_sampling for Pf."
+            "importance sampling for Pf."
         )
     if points[0].corner:
         doubts.append(

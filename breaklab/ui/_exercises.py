@@ -100,7 +100,7 @@ def exercise(
 
 class Prediction(Card):
     def __init__(
-        self, question: str, options: Mapping[str, str], correct: int, cover: bool
+        self, question: str, options: Mapping[str, str], correct: int, cover: bool, shown: bool
     ) -> None:
         if not 0 <= correct < len(options):
             raise InputError(f"correct is {correct}, but there are {len(options)} options.")
@@ -112,7 +112,7 @@ class Prediction(Card):
         self._options.observe(lambda _: setattr(self._feedback, "value", ""), "value")
         super().__init__(
             "bl-question bl-predict" + " bl-covers" * cover,
-            _heading("Predict first, then try it below", question),
+            _heading("Predict first, then try it below" if shown else "Think first", question),
             self._options,
             box("bl-row", check),
             self._feedback,
@@ -129,11 +129,17 @@ class Prediction(Card):
 
 
 def predict(
-    question: str, options: Mapping[str, str], *, correct: int, cover: bool = False
+    question: str,
+    options: Mapping[str, str],
+    *,
+    correct: int,
+    cover: bool = False,
+    shown: bool = True,
 ) -> Prediction:
     """A guess before a picture. `options` maps each to its reply; `correct` counts from 0.
 
     Set `cover` if the next picture starts by showing the answer. The app then blurs it until the
-    learner guesses, touches one of its controls, or asks to see it.
+    learner guesses, touches one of its controls, or asks to see it. Clear `shown` if no picture
+    can settle the question.
     """
-    return Prediction(question, options, correct, cover)
+    return Prediction(question, options, correct, cover, shown)

@@ -27,12 +27,12 @@ def draw_fault_tree(ax: Axes, tree: "FaultTree", age: float) -> None:
     rows = {name: row for row, name in enumerate(name for group in tree.groups for name in group)}
     middle, governing = (len(rows) - 1) / 2, tree.governing(age)
     alone = type(tree)(tree.laws).failure_chances(age)
-    for group, label in zip(tree.groups, tree.failure_chances(age), strict=True):
+    for group, (label, chance) in zip(tree.groups, tree.failure_chances(age).items(), strict=True):
         fill = colours.rival if label == governing else "white"
         level = sum(rows[name] for name in group) / len(group)
         _wire(ax, (_OR, middle), (_AND, level))
         if len(group) > 1:
-            _box(ax, _AND, level, "AND", colours.hidden)
+            _box(ax, _AND, level, f"AND\n{100 * chance:.2f} %", colours.hidden)
         for name in group:
             _wire(ax, (_AND, level), (_LEAF, rows[name]))
             _box(ax, _LEAF, rows[name], f"{name}: {100 * alone[name]:.2f} %", fill)
