@@ -9,6 +9,7 @@ import ipywidgets as widgets
 import nbformat
 
 from breaklab._paths import NOTEBOOKS
+from breaklab.ui._canvas import Canvas
 from breaklab.ui._markup import Card
 
 NAMES = sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
@@ -35,7 +36,8 @@ class Lesson:
         """What one of the lesson's drawing functions says at these settings."""
         card = next(c for c in self.cards if getattr(c, "_draw", None) is self[draw])
         defaults = {k: getattr(v, "value", v) for k, v in card._inputs.items()}
-        axes = [canvas.blank(rebuild=True) for canvas in card._canvases]
+        # Not on the card's own canvases: other tests measure what is drawn there.
+        axes = [Canvas(card._size, card._projection).blank(rebuild=True) for _ in card._alts]
         return self[draw](axes if len(axes) > 1 else axes[0], **(defaults | values))
 
 
