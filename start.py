@@ -6,6 +6,9 @@ The first run makes `.venv` beside this file and installs into it. Further argum
 
 import hashlib
 import os
+import platform
+import re
+import struct
 import subprocess
 import sys
 
@@ -13,6 +16,44 @@ ROOT = os.path.dirname(os.path.abspath(__file__))
 VENV = os.path.join(ROOT, ".venv")
 PYTHON = os.path.join(VENV, *(["Scripts", "python.exe"] if os.name == "nt" else ["bin", "python"]))
 STAMP = os.path.join(VENV, "breaklab-installed.txt")
+
+NO_WHEEL = (
+    "There is no ready-made build of {package} for {machine}. The course installs on 64-bit "
+    "Python 3.11 to 3.15, on Windows, macOS 12 or later, and Linux from 2019 or later. "
+    "Install such a Python from python.org, then run this command with it."
+)
+# What pip or venv prints, and what it means. The first that matches is the cause.
+CAUSES = [
+    (
+        r"No space left on device|not enough space on the disk|Disk quota exceeded",
+        "The disk is full. Free 1 GB, then run this command again.",
+    ),
+    (
+        r"ensurepip is not\s+available|No module named '?(ensurepip|venv)",
+        "A part of Python is missing. On Debian or Ubuntu, install the package python3-venv.",
+    ),
+    (
+        r"Long Path support",
+        "This folder's path is too long for Windows. Move the folder nearer the top of the drive.",
+    ),
+    (
+        r"(ERROR|Error):.*(Permission denied|Access is denied|Read-only file system)",
+        "This folder cannot be written to. Copy it to one of your own, or close the course if it "
+        "is running.",
+    ),
+    (
+        r"CERTIFICATE_VERIFY_FAILED",
+        "The package index's certificate is not trusted, as happens behind some firewalls. Give "
+        "pip your organisation's certificate in PIP_CERT, or try another network.",
+    ),
+    (
+        # hatchling is fetched first, and suits every machine.
+        r"Retry\(total=0|distribution found for hatchling|(ERROR|Error):.*(Connection|timed out)",
+        "The package index cannot be reached. Check the network connection and any proxy, then "
+        "run this command again: it carries on where it stopped.",
+    ),
+    (r"No matching distribution|ResolutionImpossible|requires a different Python", NO_WHEEL),
+]
 
 
 # Python 2 stops at the next line and prints it, so its comment is the message.
@@ -32,11 +73,38 @@ def is_installed(target: str) -> bool:
         return file.read().split() in ([fingerprint(), target], [fingerprint(), ".[test]"])
 
 
-def run_or_explain(command: "list[str]", failure: str) -> None:
+def run(command: "list[str]") -> str:
+    """What the command printed, if it failed. Empty if it succeeded."""
     done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-    if done.returncode != 0:
-        last_lines = done.stdout.decode(errors="replace").strip().splitlines()[-8:]
-        sys.exit("\n".join([failure, "Its last words were:", *("  " + x for x in last_lines)]))
+    return (done.stdout.decode(errors="replace").strip() or "Nothing.") if done.returncode else ""
+
+
+def cause_of(output: str) -> str:
+    """Empty if the output shows none: a wrong guess is worse than no guess."""
+    return next((cause for sign, cause in CAUSES if re.search(sign, output)), "")
+
+
+def explain(failure: str, output: str) -> str:
+    machine = "Python {} ({}-bit) on {} {}".format(
+        platform.python_version(), 8 * struct.calcsize("P"), platform.system(), platform.machine()
+    )
+    named = re.search(r"distribution found for (\S+)|requested \(constraint\) (\S+)", output)
+    package = (named.group(1) or named.group(2)) if named else "a package that the course needs"
+    cause = cause_of(output).format(machine=machine, package=package)
+    last_lines = ["  " + line[:300] for line in output.splitlines()[-8:]]
+    return "\n".join([(failure + " " + cause).strip(), "Its last words were:", *last_lines])
+
+
+def make_venv() -> None:
+    # What a failed attempt with another Python left behind would go on using that Python.
+    settings, clear = os.path.join(VENV, "pyvenv.cfg"), []
+    if os.path.exists(settings):
+        with open(settings, errors="replace") as file:
+            if "version = " + platform.python_version() not in file.read().splitlines():
+                clear = ["--clear"]
+    failure = run([sys.executable, "-m", "venv", *clear, VENV])
+    if failure:
+        sys.exit(explain("Python could not make the virtual environment .venv.", failure))
 
 
 def install(target: str) -> None:
@@ -44,16 +112,16 @@ def install(target: str) -> None:
         return
     print("Installing breaklab into .venv. This takes a few minutes, once.", flush=True)
     if not (os.path.exists(STAMP) and os.path.exists(PYTHON)):
-        run_or_explain(
-            [sys.executable, "-m", "venv", VENV],
-            "Python could not make the virtual environment .venv. Check that this folder can be "
-            "written to. On Debian or Ubuntu, install the package python3-venv.",
-        )
-    run_or_explain(
-        [PYTHON, "-m", "pip", "install", "-c", "constraints.txt", "-e", target],
-        "The installation failed. Check the network connection and the free disk space, then run "
-        "this command again: it carries on where it stopped.",
-    )
+        make_venv()
+    # Wheels only: building from source needs a compiler, and fails in ways that say nothing.
+    pip = [PYTHON, "-m", "pip", "install", "--only-binary", ":all:"]
+    pip += ["--no-binary", "autograd-gamma"] * (target != ".")  # for the tests, and pure Python
+    failure = run([*pip, "-c", "constraints.txt", "-e", target])
+    if cause_of(failure) == NO_WHEEL:
+        print("The tested versions do not all suit this machine. Trying others.", flush=True)
+        failure = run([*pip, "-e", target])
+    if failure:
+        sys.exit(explain("The installation failed.", failure))
     with open(STAMP, "w") as file:
         file.write(fingerprint() + " " + target)
 

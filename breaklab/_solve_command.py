@@ -32,12 +32,14 @@ def _json(solution: Solution) -> str:
 
 def run_solve(options: argparse.Namespace) -> int:
     network = read_inp(options.network)
-    limit = {} if options.max_iterations is None else {"max_iterations": options.max_iterations}
+    settings = {"allow_cut_off": options.allow_cut_off}
+    if options.max_iterations is not None:
+        settings["max_iterations"] = options.max_iterations
     solution: Solution
     if options.method == "hardy-cross":
-        solution = hardy_cross(network, **limit)
+        solution = hardy_cross(network, **settings)
     else:
-        solution = solve(network, options.method, **limit)
+        solution = solve(network, options.method, **settings)
 
     if options.json:
         print(_json(solution))

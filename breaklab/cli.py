@@ -111,6 +111,11 @@ def _parser() -> argparse.ArgumentParser:
         help="default: Newton's method, or EPANET for what has pumps or valves",
     )
     solve.add_argument("--max-iterations", type=int, metavar="N", help="give up after this many")
+    solve.add_argument(
+        "--allow-cut-off",
+        action="store_true",
+        help="solve the rest of the network when a demand is cut off from every source",
+    )
     solve.add_argument("--json", action="store_true", help="print JSON instead of tables")
     return parser
 

@@ -10,7 +10,13 @@ from two_banks import two_banks
 from breaklab.breaks._towns import simulate_town
 from breaklab.hydraulics import write_inp
 from breaklab.tables import published
-from breaklab.tables._samples import TWO_BANKS, TWO_BANKS_NETWORK, UNTIDY, sample_paths
+from breaklab.tables._samples import (
+    TWO_BANKS,
+    TWO_BANKS_NETWORK,
+    TWO_BANKS_TABLES,
+    UNTIDY,
+    sample_paths,
+)
 
 
 def untidy(pipes: pd.DataFrame, breaks: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -65,3 +71,6 @@ if __name__ == "__main__":
     network, tables = two_banks()
     write(TWO_BANKS, tables)
     write_inp(network, placed(TWO_BANKS_NETWORK))
+    nodes = network.nodes.sort_values("head", na_position="first", kind="stable")  # as EPANET has
+    for table, path in zip((nodes, network.pipes), TWO_BANKS_TABLES, strict=True):
+        table.to_csv(placed(path), lineterminator="\n", float_format="%.12g")

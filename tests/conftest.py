@@ -1,3 +1,4 @@
+import ctypes
 import os
 import shutil
 import signal
@@ -5,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from networks import library_22
 from serving import launch_chromium, started
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -30,6 +32,14 @@ def shared():
 def kitchener(shared):
     folder = shared / "data" / "kitchener"
     return folder / "Water_Mains.csv", folder / "Water_Main_Breaks.csv"
+
+
+@pytest.fixture(scope="session")
+def epanet_22():
+    try:
+        ctypes.CDLL(str(library_22()))
+    except OSError:
+        missing("the tests have EPANET 2.2 only for x86-64 Linux")
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 """Balancing many draws together, one to a column, starting from the solution at factors of 1.
 
 Most draws need only cheap steps: in single precision, and with that solution's Jacobian. The rest
-get full Newton steps together, and any still left are solved one by one.
+get full Newton steps together. Any that are still left, or fail the check, are solved one by one.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from breaklab._checks import FloatArray, IntArray
+from breaklab.hydraulics._balance import Balance, State
 from breaklab.hydraulics._head_loss import Losses
 from breaklab.hydraulics._loops import LoopSystem
 from breaklab.hydraulics._newton import jacobian, newton
@@ -38,11 +39,11 @@ def _pairs(loops: FloatArray) -> Any:
 
 class Batch:
     def __init__(self, system: LoopSystem) -> None:
-        self.system, routes = system, system.routes[~system.is_source]
+        self.system, self.check = system, Balance(system.network)
         self.loops, self.spread = _quickest(system.matrix), _quickest(system.matrix.T)
-        self.routes = _quickest(routes)
-        self.carry = _quickest(routes.T * system.demand[~system.is_source])
-        self.source_head = system.source_head[~system.is_source]
+        draw = sparse.diags_array(system.demand, format="csc")[:, ~system.is_source]
+        self.draw, self.routes = _quickest(draw), _quickest(system.routes)
+        self.carry = _quickest(system.routes.T @ draw)
         self.fall = system.fall[:, None].astype(_SINGLE)
         self.losses = system.losses[:, None].astype(_SINGLE)
 
@@ -87,10 +88,11 @@ class Batch:
         return left
 
     def solve(self, demand: FloatArray, roughness: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Heads and flows for rows of factors. A draw that does not balance is NaN."""
+        """Heads and flows for rows of factors. A draw that fails the check is NaN."""
+        system, factors = self.system, demand.T.astype(_SINGLE, order="C")
         losses = self.losses.roughened(roughness.T.astype(_SINGLE, order="C"))
         # Each extra demand is shared among the pipes as it would be if their laws were straight.
-        extra = self.carry @ (demand.T.astype(_SINGLE, order="C") - 1)
+        extra = self.carry @ (factors - 1)
         extra -= self.spread @ self.divide(self.loops @ (self.slope * extra))
         flow = self.mean + extra
         left = self._balance(self._cheap_step, _CHEAP_STEPS, losses, flow)
@@ -98,16 +100,22 @@ class Batch:
             some = self.mean + extra.take(left, axis=1)  # afresh, in case they ran away
             unbalanced = self._balance(self._full_step, _FULL_STEPS, losses.draws(left), some)
             flow[:, left], left = some, left[unbalanced]
-        head = self.source_head - (self.routes @ losses.loss(flow)).T
-        for draw in left:
-            head[draw], flow[:, draw] = self._solve_one(demand[draw], roughness[draw])
-        return head, flow.T
+        head = system.source_head[:, None] - self.routes @ losses.loss(flow)
+        outflow = self.draw @ factors
+        sound = self.check.holds(State(head, flow, outflow, system.supplied, system.live), losses)
+        sound[left] = False
+        for draw in np.flatnonzero(~sound):
+            head[:, draw], flow[:, draw] = self._solve_one(demand[draw], roughness[draw])
+        return head[~system.is_source].T, flow.T
 
     def _solve_one(
         self, demand: FloatArray, roughness: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        system, junction = self.system, ~self.system.is_source
-        routes, losses = system.routes[junction], system.losses.roughened(roughness)
-        flow, _, balanced = newton(system, losses, routes.T @ (system.demand[junction] * demand))
-        flow = flow if balanced else np.full(flow.size, np.nan)
-        return self.source_head - routes @ losses.loss(flow), flow
+        system, outflow = self.system, self.system.demand.copy()
+        outflow[~system.is_source] *= demand
+        losses = system.losses.roughened(roughness)
+        flow, _, balanced = newton(system, losses, system.routes.T @ outflow)
+        head = system.source_head - system.routes @ losses.loss(flow)
+        state = State(head, flow, outflow, system.supplied, system.live)
+        spoilt = 0 if balanced and self.check.holds(state, losses) else np.nan
+        return head + spoilt, flow + spoilt

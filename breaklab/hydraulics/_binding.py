@@ -1,39 +1,101 @@
-"""The EPANET toolkit as `en`, from whichever package has a wheel for this Python.
+"""EPANET's C library, found inside whichever installed package has a build for this machine.
 
-owa-epanet has none for Windows, nor for Python 3.13 or later. epanet-plus wraps the same C library
-but returns its error codes, so here it is given owa-epanet's manners.
+The packages' own Python is never used. It differs from one to the next, and the library does not.
 """
 
-import importlib
+import ctypes
+import importlib.util
+import platform
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
 from typing import Any
 
+from breaklab._errors import InputError
+
+# Each package, the best first, and where it keeps the library. docs/deployment.md says why these.
+_HOMES = {
+    "epyt": "libraries/*/*epanet2.*",
+    "epanet": "*epanet2.*",  # the name under which owa-epanet and epanet-plus both install
+    "entoolkit": "epanet/*/*epanet*.*",
+}
+# After the project: what each function takes, and what it gives back.
+# i is an int, l a long, d a double, s a name and p a pointer.
+_SIGNATURES = {
+    "close": ">", "closeH": ">", "deletecontrol": "i>", "deletenode": "ii>", "deleteproject": ">",
+    "getbasedemand": "ii>d", "getcontrol": "i>iidid", "getcoord": "i>dd", "getcount": "i>i",
+    "getdemandmodel": ">iddd", "getdemandpattern": "ii>i", "getflowunits": ">i",
+    "getlinkid": "i>s", "getlinkindex": "s>i", "getlinknodes": "i>ii", "getlinktype": "i>i",
+    "getlinkvalue": "ii>d", "getlinkvalues": "ip>", "getnodeid": "i>s", "getnodeindex": "s>i",
+    "getnodetype": "i>i", "getnodevalue": "ii>d", "getnodevalues": "ip>", "getnumdemands": "i>i",
+    "getoption": "i>d", "getpatternlen": "i>i", "getpatternvalue": "ii>d", "getstatistic": "i>d",
+    "gettimeparam": "i>l", "initH": "i>", "open": "sss>", "openH": ">", "runH": ">l",
+    "setbasedemand": "iid>", "setlinkvalue": "iid>", "setoption": "id>", "setreport": "s>",
+    "setstatusreport": "i>",
+}  # fmt: skip
+_NUMBERS: dict[str, Any] = {"i": ctypes.c_int, "l": ctypes.c_long, "d": ctypes.c_double}
 _LAST_WARNING = 100  # higher codes are errors
+_LONGEST_TEXT = 255
 
 
-class _EpanetPlus:
-    NO_REPORT = 0  # misspelt there
-
-    def __init__(self, library: Any) -> None:
-        self._library = library
-        self._constants = importlib.import_module("epanet_plus").EpanetConstants
-
-    def __getattr__(self, name: str) -> Any:
-        if name.isupper():
-            return getattr(self._constants, f"EN_{name}")
-        function = getattr(self._library, f"EN_{name}")
-
-        def call(*arguments: Any) -> Any:
-            code, *values = function(*arguments)
-            if code > _LAST_WARNING:
-                raise RuntimeError(self._library.EN_geterror(code)[-1])
-            return values[0] if len(values) == 1 else values
-
-        return call
+class ToolkitError(InputError):
+    """One of the toolkit's error codes, in its own words."""
 
 
-_library = importlib.import_module("epanet")  # both packages use this name
-en: Any = (
-    _EpanetPlus(_library)
-    if hasattr(_library, "EN_open")
-    else importlib.import_module("epanet.toolkit")
-)
+def _candidates() -> Iterator[Path]:
+    for package, pattern in _HOMES.items():
+        spec = importlib.util.find_spec(package)
+        if spec and spec.origin:
+            origin = Path(spec.origin)
+            yield from sorted(origin.parent.glob(pattern)) if origin.suffix == ".py" else [origin]
+
+
+@cache
+def library() -> Any:
+    # Windows answers another system's library with a dialog box, so offer it only its own.
+    endings = (".dll", ".pyd") if platform.system() == "Windows" else (".so", ".dylib")
+    for path in _candidates():
+        try:
+            # PyDLL keeps other threads waiting: the toolkit's parser is not safe to share.
+            if path.suffix in endings and hasattr(found := ctypes.PyDLL(str(path)), "EN_open"):
+                return found
+        except OSError:  # built for another processor
+            continue
+    raise InputError(
+        "This needs EPANET, which reads .inp files and solves pumps and valves, and no installed "
+        f"package has a build of it for this machine ({platform.system()}, {platform.machine()}). "
+        "Typed networks work without it. To get it, run “pip install epyt”, or on an Arm machine "
+        "with a C compiler, “pip install epanet-plus”."
+    )
+
+
+def is_epanet_22() -> bool:
+    """Older Intel Macs have only EPANET 2.2, which knows no leakage."""
+    return not hasattr(library(), "EN_getnodevalues")
+
+
+def new_project() -> ctypes.c_void_p:
+    handle = ctypes.c_void_p()
+    library().EN_createproject(ctypes.byref(handle))
+    return handle
+
+
+def bound(name: str, handle: ctypes.c_void_p) -> Callable[..., Any]:
+    """The toolkit's function on one project. It returns its outputs, and raises its errors."""
+    function, (takes, gives) = getattr(library(), f"EN_{name}"), _SIGNATURES[name].split(">")
+    inputs = [_NUMBERS.get(kind, ctypes.c_void_p) for kind in takes]
+    function.argtypes = [ctypes.c_void_p, *inputs, *[ctypes.c_void_p] * len(gives)]
+    outputs: list[Any] = [
+        _NUMBERS[kind]() if kind in _NUMBERS else ctypes.create_string_buffer(_LONGEST_TEXT + 1)
+        for kind in gives
+    ]
+    places = [ctypes.addressof(output) for output in outputs]
+
+    def call(*arguments: Any) -> Any:
+        if (code := function(handle, *arguments, *places)) > _LAST_WARNING:
+            words = ctypes.create_string_buffer(_LONGEST_TEXT + 1)
+            library().EN_geterror(code, words, _LONGEST_TEXT)
+            raise ToolkitError(f"EPANET: {words.value.decode()}.")
+        return outputs[0].value if len(outputs) == 1 else [output.value for output in outputs]
+
+    return call

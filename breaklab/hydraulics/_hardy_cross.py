@@ -89,7 +89,7 @@ def _iterate(
     corrections: list[FloatArray] = []
     flows, worst = [flow], []
     while True:
-        error = system.matrix @ system.losses.loss(flow) - system.fall
+        error = system.matrix @ system.losses.loss_and_slope(flow)[0] - system.fall
         worst.append(float(np.abs(error).max(initial=0)))
         if not tolerance < worst[-1] < _RUNAWAY * max(worst[0], 1) or len(sums) == most:
             return flows, sums, corrections, worst
@@ -115,6 +115,7 @@ def hardy_cross(
     guess: "Mapping[str, float] | pd.Series[float] | None" = None,
     tolerance: float = 1e-6,
     max_iterations: int = 5000,
+    allow_cut_off: bool = False,
 ) -> HardyCross:
     """Balance a network by correcting each loop in turn: ΔQ = -Σh / (1.852 Σ|h/Q|).
 
@@ -123,6 +124,7 @@ def hardy_cross(
 
     Loops, paths between sources and a first guess are found for you. Or give `loops`, as in
     `HardyCross`, and a `guess` (m³/s by pipe; zero for those left out) that satisfies continuity.
+    `allow_cut_off` is as for `solve`.
 
     >>> nodes = {"id": ["R", "A"], "head": [50, None], "demand": [0, 0.03]}
     >>> pipes = {"start": "R", "end": "A", "length": [300, 900], "diameter": 0.1, "roughness": 120}
@@ -135,7 +137,8 @@ def hardy_cross(
             f"{listed(network.epanet_only)}. EPANET can solve it."
         )
     system = LoopSystem(network, loops)
-    refuse_unserved(network, system.supplied)
+    if not allow_cut_off:
+        refuse_unserved(network, system.supplied)
     first = system.tree_flow() if guess is None else _checked_guess(system, guess)
     limits = positive("tolerance", tolerance), count("max_iterations", max_iterations)
     flows, sums, corrections, worst = _iterate(system, first, simultaneous, *limits)
@@ -143,15 +146,10 @@ def hardy_cross(
         f"Hardy-Cross did not converge: after {len(sums):,} iterations a loop still fails to close "
         f"by {worst[-1]:.2g} m. Try Newton's method."
     )
+    state = system.state(flows[-1], "" if worst[-1] <= limits[0] else failure)
+    slack = limits[0] * len(system.loops)  # the misclosures can add up across one pipe
     fields = solution_fields(
-        network,
-        solver="hardy-cross",
-        iterations=len(sums),
-        head=system.heads(flows[-1]),
-        flow=flows[-1],
-        supplied=system.supplied,
-        failure="" if worst[-1] <= tolerance else failure,
-        misclosure=tuple(worst),
+        network, state, "hardy-cross", len(sums), misclosure=tuple(worst), slack=slack
     )
     pipes = network._pipes.index
     steps = pd.RangeIndex(len(flows), name="iteration")

@@ -73,6 +73,16 @@ class Losses:
         reynolds = 4 / (np.pi * diameter * viscosity)
         return cls(velocity_head * length / diameter, minor, reynolds, roughness / diameter)
 
+    @classmethod
+    def manning(
+        cls, length: FloatArray, diameter: FloatArray, n: FloatArray, minor_loss: FloatArray
+    ) -> "Losses":
+        """Manning's loss goes as Q², as a minor loss does. EPANET works it out in feet."""
+        velocity_head = 8 / (GRAVITY * np.pi**2 * diameter**4)
+        speed = 4 * n / (1.49 * FOOT * np.pi * diameter**2)
+        friction = length * speed**2 * (diameter / (4 * FOOT)) ** -1.333
+        return cls(np.zeros_like(length), friction + minor_loss * velocity_head)
+
     def _map(self, change: Callable[[FloatArray], FloatArray]) -> "Losses":
         parts = self.minor, self.reynolds_per_flow, self.relative_roughness
         return Losses(change(self.resistance), *(None if a is None else change(a) for a in parts))

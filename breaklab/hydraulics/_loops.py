@@ -10,13 +10,26 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import sparse
 
-from breaklab._checks import FloatArray
+from breaklab._checks import BoolArray, FloatArray
 from breaklab._errors import InputError
-from breaklab.hydraulics._network import Network, listed
+from breaklab.hydraulics._balance import State
+from breaklab.hydraulics._network import HAIR, Network, listed
 
 Loop = dict[int, int]  # pipe → +1 or -1, in order of travel
 _Neighbours = list[list[tuple[int, int, int]]]  # for each node: (other node, pipe, sign)
 _Came = dict[int, tuple[int, int, int] | None]
+
+
+# Finding loops takes time as the square of the pipes, and memory as the sum of the tree's routes.
+_MOST_PIPES, _MOST_STEPS = 50_000, 5_000_000
+
+
+class TooLarge(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            f"This network is too large to solve loop by loop. The limits are {_MOST_PIPES:,} "
+            f"pipes, and {_MOST_STEPS:,} on the routes to all the nodes. EPANET can solve it."
+        )
 
 
 def _search(neighbours: _Neighbours, starts: Sequence[int], goal: int = -1) -> _Came:
@@ -58,11 +71,13 @@ class LoopSystem:
         self.is_source = ~np.isnan(self.fixed)
         nodes, pipes = self.fixed.size, self.start.size
 
-        neighbours: _Neighbours = [[] for _ in range(nodes)]
+        if pipes > _MOST_PIPES:
+            raise TooLarge
         is_open = network._pipes.open.to_numpy()
-        for pipe in np.flatnonzero(is_open).tolist():
-            self._join(neighbours, pipe)
-        tree = _search(neighbours, np.flatnonzero(self.is_source).tolist())
+        # A hair of a pipe loses metres to a rounding error in its flow. So it joins the tree only
+        # where nothing else can, and is in no loop but its own.
+        self._is_hair = network._pipes.diameter.to_numpy() < HAIR
+        tree = self._tree(is_open)
         self.supplied = np.isin(np.arange(nodes), list(tree))
         self.live = is_open & self.supplied[self.start]
         # Row n holds the pipes from its source to node n.
@@ -83,6 +98,20 @@ class LoopSystem:
         start, end = int(self.start[pipe]), int(self.end[pipe])
         neighbours[start].append((end, pipe, 1))
         neighbours[end].append((start, pipe, -1))
+
+    def _tree(self, is_open: BoolArray) -> _Came:
+        neighbours: _Neighbours = [[] for _ in self.fixed]
+        tree: _Came = dict.fromkeys(np.flatnonzero(self.is_source).tolist())
+        for usable in (is_open & ~self._is_hair, is_open & self._is_hair):
+            for pipe in np.flatnonzero(usable).tolist():
+                self._join(neighbours, pipe)
+            tree = _search(neighbours, list(tree)) | tree
+        depth = dict.fromkeys(tree, 0)
+        for node, step in tree.items():
+            depth[node] = depth[step[0]] + 1 if step else 0
+        if sum(depth.values()) > _MOST_STEPS:
+            raise TooLarge
+        return tree
 
     def _short_loops(self, tree: _Came) -> list[Loop]:
         """Add the pipes outside the tree, nearest first. Each closes the shortest loop it can.
@@ -106,7 +135,8 @@ class LoopSystem:
             else:  # its ends hang from different sources
                 back = {p: -sign for p, sign in reversed(_way_to(tree, end).items())}
                 loops.append(_way_to(tree, start) | {pipe: 1} | back)
-            self._join(laid, pipe)
+            if not self._is_hair[pipe]:
+                self._join(laid, pipe)
         return loops
 
     def _checked_loops(self, given: Sequence[Mapping[str, int]], needed: int) -> list[Loop]:
@@ -137,5 +167,6 @@ class LoopSystem:
     def tree_flow(self) -> FloatArray:
         return np.asarray(self.routes.T @ self.demand)
 
-    def heads(self, flow: FloatArray) -> FloatArray:
-        return np.asarray(self.source_head - self.routes @ self.losses.loss(flow))
+    def state(self, flow: FloatArray, failure: str) -> State:
+        head = self.source_head - self.routes @ self.losses.loss(flow)
+        return State(head, flow, self.demand, self.supplied, self.live, failure)

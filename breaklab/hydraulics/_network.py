@@ -2,20 +2,21 @@
 
 import copy
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from breaklab._checks import BoolArray, IntArray, positive
+from breaklab._checks import BoolArray, FloatArray, IntArray, positive
 from breaklab._errors import InputError
 from breaklab.hydraulics._head_loss import WATER_VISCOSITY, Losses
 
-HAZEN_WILLIAMS, DARCY_WEISBACH = "hazen-williams", "darcy-weisbach"
+HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING = "hazen-williams", "darcy-weisbach", "chezy-manning"
 _NODE_DEFAULTS = {"elevation": 0.0, "demand": 0.0, "head": np.nan, "x": np.nan, "y": np.nan}
 _PIPE_NUMBERS = ["length", "diameter", "roughness", "minor_loss"]
 _MOST_NAMED = 8
+HAIR = 0.003  # m. A narrower pipe is a slip of the unit, or holds the place of one not yet laid.
 
 
 def listed(names: Iterable[Any]) -> str:
@@ -65,7 +66,9 @@ def _checked_nodes(given: Any) -> pd.DataFrame:
     return nodes
 
 
-def _checked_pipes(given: Any, nodes: pd.Index, formula: str) -> pd.DataFrame:
+def _checked_pipes(
+    given: Any, nodes: pd.Index, formula: str, excused: Iterable[str] = ()
+) -> pd.DataFrame:
     needed = ["start", "end", *_PIPE_NUMBERS[:3]]
     pipes = _table("pipe", given, needed, {"minor_loss": 0.0, "open": True})
     for end in ("start", "end"):
@@ -79,11 +82,16 @@ def _checked_pipes(given: Any, nodes: pd.Index, formula: str) -> pd.DataFrame:
             _refuse("Pipe", values, ~(values >= 0), "zero or more")
         else:
             _refuse("Pipe", values, ~(values > 0), "greater than zero")
-    if formula == DARCY_WEISBACH:
-        rule = "less than the diameter. For Darcy-Weisbach it is a height, not a C"
-        _refuse("Pipe", pipes.roughness, pipes.roughness >= pipes.diameter, rule)
     _refuse("Pipe", pipes.open.rename("value of open"), ~pipes.open.isin([0, 1]), "True or False")
-    return pipes.astype({"open": bool})
+    pipes = pipes.astype({"open": bool})
+    choked = too_rough(pipes, formula) & pipes.open & ~pipes.index.isin(excused)
+    rule = "less than the diameter. For Darcy-Weisbach it is a height, not a C"
+    _refuse("Pipe", pipes.roughness, choked, rule)
+    return pipes
+
+
+def too_rough(pipes: pd.DataFrame, formula: str) -> "pd.Series[bool]":
+    return (pipes.roughness >= pipes.diameter) & (formula == DARCY_WEISBACH)
 
 
 def _changed(what: str, table: pd.DataFrame, changes: Mapping[str, Any]) -> pd.DataFrame:
@@ -103,6 +111,15 @@ def _changed(what: str, table: pd.DataFrame, changes: Mapping[str, Any]) -> pd.D
         if name not in ("head", "x", "y"):
             _refuse(what.title(), table[name], table[name].isna(), "given")
     return table
+
+
+class Origin(NamedTuple):
+    """The file that a network came from, its units in SI, and the tables as they were read."""
+
+    text: str
+    units: dict[str, float]
+    nodes: pd.DataFrame
+    pipes: pd.DataFrame
 
 
 class Network:
@@ -139,7 +156,7 @@ class Network:
         self._pipes = _checked_pipes(pipes, self._nodes.index, formula)
         self._links = self._pipes[["start", "end"]].assign(kind="pipe")
         # The rest is for networks read from a file.
-        self._text: str | None = None
+        self._origin: Origin | None = None
         self._notes: tuple[str, ...] = ()
         self._epanet_only: tuple[str, ...] = ()
         self._dormant: tuple[str, ...] = ()  # idle as the file stands, but may act after a change
@@ -187,7 +204,9 @@ class Network:
     def with_pipes(self, **changes: Any) -> "Network":
         """As `with_nodes`. For example, `with_pipes(roughness=95, open={"P7": False})`."""
         pipes = _changed("pipe", self._pipes, changes)
-        return self._with(self._nodes, _checked_pipes(pipes, self._nodes.index, self._formula))
+        odd = pipes.index[too_rough(self._pipes, self._formula) & (self._origin is not None)]
+        pipes = _checked_pipes(pipes, self._nodes.index, self._formula, excused=odd)
+        return self._with(self._nodes, pipes)
 
     def _with(self, nodes: pd.DataFrame, pipes: pd.DataFrame) -> "Network":
         other = copy.copy(self)
@@ -206,8 +225,11 @@ class Network:
         _, part = sparse.csgraph.connected_components(graph, directed=False)
         return np.isin(part, part[self._nodes["head"].notna()])
 
-    def _losses(self) -> Losses:
+    def _losses(self, roughness_factor: FloatArray | float = 1.0) -> Losses:
         length, diameter, roughness, minor = (self._pipes[n].to_numpy() for n in _PIPE_NUMBERS)
+        roughness = roughness * roughness_factor
+        if self._formula == CHEZY_MANNING:
+            return Losses.manning(length, diameter, roughness, minor)
         viscosity = self._viscosity if self._formula == DARCY_WEISBACH else None
         return Losses.of(length, diameter, roughness, minor, viscosity)
 

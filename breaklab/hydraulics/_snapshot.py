@@ -5,12 +5,19 @@ import contextlib
 import numpy as np
 import pandas as pd
 
-from breaklab.hydraulics._binding import en
+from breaklab.hydraulics import _codes as en
+from breaklab.hydraulics._binding import ToolkitError, is_epanet_22
 from breaklab.hydraulics._head_loss import WATER_VISCOSITY
-from breaklab.hydraulics._network import DARCY_WEISBACH, HAZEN_WILLIAMS, Network
-from breaklab.hydraulics._toolkit import Project, ToolkitError
+from breaklab.hydraulics._network import (
+    CHEZY_MANNING,
+    DARCY_WEISBACH,
+    HAZEN_WILLIAMS,
+    Network,
+    Origin,
+)
+from breaklab.hydraulics._toolkit import Project
 
-PIPE_CODES = {
+_PIPE_CODES = {
     "length": en.LENGTH,
     "diameter": en.DIAMETER,
     "roughness": en.ROUGHNESS,
@@ -30,6 +37,7 @@ def _nodes(project: Project) -> pd.DataFrame:
             row["head"] = elevation + project.getnodevalue(i, en.TANKLEVEL)
         else:
             level = elevation * project.first_factor(project.getnodevalue(i, en.PATTERN))
+            level += project.getnodevalue(i, en.TANKLEVEL)  # a tank with no width has one
             row["head"] = row["elevation"] = level
         with contextlib.suppress(ToolkitError):  # it has no coordinates
             row["x"], row["y"] = project.getcoord(i)
@@ -44,8 +52,8 @@ def _links(project: Project) -> pd.DataFrame:
     ends = [[names[node - 1] for node in project.getlinknodes(i)] for i in project.links()]
     return pd.DataFrame(ends, project.link_ids(), ["start", "end"]).assign(
         kind=[_KINDS.get(project.getlinktype(i), "valve") for i in project.links()],
-        open=project.link_values(en.INITSTATUS) != en.CLOSED,
-        **{name: units[name] * project.link_values(code) for name, code in PIPE_CODES.items()},
+        open=project.link_values(en.INITSTATUS) != 0,
+        **{name: units[name] * project.link_values(code) for name, code in _PIPE_CODES.items()},
     )
 
 
@@ -55,8 +63,9 @@ def _beyond_pipes(project: Project, links: pd.DataFrame) -> list[str]:
     found += [f"a check valve in pipe {name}" for name in links.index[checked]]
     emitting = project.node_values(en.EMITTER) > 0
     found += [f"an emitter at {name}" for name in project.node_ids()[emitting]]
-    leaking = project.link_values(en.LEAK_AREA) + project.link_values(en.LEAK_EXPAN) > 0
-    found += [f"leakage from pipe {name}" for name in links.index[leaking]]
+    if not is_epanet_22():
+        leaking = project.link_values(en.LEAK_AREA) + project.link_values(en.LEAK_EXPAN) > 0
+        found += [f"leakage from pipe {name}" for name in links.index[leaking]]
     found += ["pressure-driven demand"] * (project.getdemandmodel()[0] == en.PDA)
     return found + ["Chezy-Manning head loss"] * (project.getoption(en.HEADLOSSFORM) == en.CM)
 
@@ -68,28 +77,31 @@ def _may_switch(project: Project) -> list[str]:
         kind, link, _, _, seconds = project.getcontrol(i)
         now = {en.TIMER: 0, en.TIMEOFDAY: project.gettimeparam(en.STARTTIME)}
         if now.get(kind, seconds) == seconds:
-            found.append(f"a control on {project.getlinkid(link)}")
+            found.append(f"a control on {project.decoded(project.getlinkid(link))}")
     for i in project.nodes():
         if project.getnodetype(i) == en.TANK:
             low, level, high = (
                 project.getnodevalue(i, code) for code in (en.MINLEVEL, en.TANKLEVEL, en.MAXLEVEL)
             )
             if not low + 1e-3 < level < high - 1e-3:
-                found.append(f"the full or empty tank {project.getnodeid(i)}")
+                found.append(f"the full or empty tank {project.decoded(project.getnodeid(i))}")
     return list(dict.fromkeys(found))
 
 
-def snapshot(project: Project) -> Network:
+def snapshot(project: Project, text: str) -> Network:
     links, formula = _links(project), project.getoption(en.HEADLOSSFORM)
+    pipes = links[links.kind == "pipe"]
     network = Network(
         _nodes(project),
-        links[links.kind == "pipe"],
+        pipes.assign(open=False),  # a file's odd pipe gets a warning, where a typed one is refused
         DARCY_WEISBACH if formula == en.DW else HAZEN_WILLIAMS,
         WATER_VISCOSITY * project.getoption(en.SP_VISCOS),
     )
+    network._pipes["open"] = pipes.open
     if formula == en.CM:
-        network._formula = "chezy-manning"
+        network._formula = CHEZY_MANNING
     network._links = links[["start", "end", "kind"]]
+    network._origin = Origin(text, project.units(), network._nodes, network._pipes)
     network._epanet_only = tuple(_beyond_pipes(project, links))
     network._dormant = tuple(_may_switch(project))
     return network

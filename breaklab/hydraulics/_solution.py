@@ -1,14 +1,18 @@
 """A steady state, and what must be said about it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from breaklab._checks import BoolArray, FloatArray
+from breaklab._checks import BoolArray
 from breaklab._errors import InputError
-from breaklab.hydraulics._network import HAZEN_WILLIAMS, Network, listed
+from breaklab.hydraulics._balance import Balance, State
+from breaklab.hydraulics._network import HAIR, HAZEN_WILLIAMS, Network, listed, too_rough
+
+_VACUUM, _BURSTING = -10.3, 1000  # m
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,62 +43,101 @@ class Solution:
         return "\n".join([*lines, *self.warnings])
 
 
-def refuse_unserved(network: Network, supplied: BoolArray) -> None:
+def _in_the_way(network: Network, supplied: BoolArray) -> str:
+    start, end = network._ends(network._links)
+    shut = network._links[supplied[start] != supplied[end]]
+    return f" The way is shut at {listed(shut.kind + ' ' + shut.index)}." if len(shut) else ""
+
+
+def refuse_unserved(network: Network, supplied: BoolArray, notes: Sequence[str] = ()) -> None:
     unserved = ~supplied & (network._nodes.demand != 0)
     if unserved.any():
         raise InputError(
             f"Node {listed(network._nodes.index[unserved])}: cut off from every source, so the "
-            "demand there cannot be met. Open or add a pipe, or set that demand to zero."
+            f"demand there cannot be met.{' '.join([_in_the_way(network, supplied), *notes])} "
+            "Open or add a pipe, or set that demand to zero. Or solve the rest without it: "
+            "--allow-cut-off in a command, allow_cut_off=True in Python."
         )
 
 
-def _unit_slips(network: Network) -> list[str]:
-    pipes, slips = network._pipes, []
-    if len(narrow := pipes.index[pipes.diameter < 0.003]):
-        slips.append(f"Pipe {listed(narrow)} is under 3 mm across. Was a diameter given in metres?")
+def odd_pipes(network: Network) -> list[str]:
+    """Open pipes that cannot be what they say."""
+    pipes, said = network._pipes[network._pipes.open], []
+    if len(narrow := pipes.index[pipes.diameter < HAIR]):
+        said.append(
+            f"Pipe {listed(narrow)} is under 3 mm across, and carries next to nothing. Was a "
+            "diameter given in metres? If it stands for a pipe not yet laid, close it."
+        )
+    if len(choked := pipes.index[too_rough(pipes, network.formula)]):
+        said.append(
+            f"Pipe {listed(choked)} has a roughness as great as its diameter. For Darcy-Weisbach "
+            "it is a height, not a C."
+        )
     if network.formula == HAZEN_WILLIAMS and len(rough := pipes.index[pipes.roughness < 10]):
-        slips.append(
+        said.append(
             f"Pipe {listed(rough)} has a Hazen-Williams C under 10. If that is a height of "
             "roughness, choose Darcy-Weisbach."
         )
-    return slips
+    return said
+
+
+def _odd_pressures(pressure: "pd.Series[float]", demand: "pd.Series[float]") -> list[str]:
+    ordered, said = pressure.sort_values(), []
+    thirsty = demand[ordered.index] > 0
+    if len(starved := ordered.index[(ordered < -1e-6) & thirsty]):
+        said.append(
+            f"The pressure is negative at {listed(starved)}. The network cannot deliver "
+            "these demands: in reality less water would be drawn."
+        )
+    elif len(sucked := ordered.index[ordered < _VACUUM]):
+        said.append(
+            f"The pressure at {listed(sucked)} is below a vacuum, so water could not flow there. "
+            "Check the ground levels."
+        )
+    if len(bursting := ordered.index[ordered > _BURSTING][::-1]):
+        said.append(
+            f"The pressure is over {_BURSTING:,} m at {listed(bursting)}, more than a main can "
+            "hold. Check the levels, and any inflow or pump of constant power."
+        )
+    return said
 
 
 def solution_fields(
     network: Network,
-    *,
+    state: State,
     solver: str,
     iterations: int,
-    head: FloatArray,
-    flow: FloatArray,
-    supplied: BoolArray,
-    failure: str = "",
+    *,
     misclosure: tuple[float, ...] = (),
     notes: tuple[str, ...] = (),
+    slack: float = 0,
 ) -> dict[str, Any]:
-    """`failure` says why the solver did not converge, if it did not."""
-    nodes, links = network._nodes, network._links
-    heads = pd.Series(np.where(supplied & (not failure), head, np.nan), nodes.index, name="head")
-    flows = pd.Series(np.nan if failure else flow + 0.0, links.index, name="flow")
+    """Every solver's result comes through here, and is `converged` only if it balances."""
+    nodes, links, supplied = network._nodes, network._links, state.supplied
+    failure = state.failure
+    if not failure and (faults := Balance(network, slack).faults(state)):
+        failure = f"The solver ({solver}) did not converge to a true solution. {faults}"
+    heads = pd.Series(np.where(supplied & (not failure), state.head, np.nan), nodes.index)
+    flow = np.where(supplied[network._ends(links)[0]], state.flow + 0.0, 0.0)
+    flows = pd.Series(np.nan if failure else flow, links.index, name="flow")
     pressure = (heads - nodes.elevation).rename("pressure")
     area = np.pi * network._pipes.diameter**2 / 4
     cut_off, warnings = tuple(nodes.index[~supplied]), [*network._notes, *notes]
     if failure:
         warnings.append(f"{failure} No heads or flows are given.")
     if cut_off:
-        warnings.append(f"Cut off from every source, and so with no pressure: {listed(cut_off)}.")
-    starved = pressure[(pressure < -1e-6) & (nodes.demand > 0)].sort_values()
-    if len(starved):
+        lost = 1000 * nodes.demand[~supplied].clip(lower=0).sum()
         warnings.append(
-            f"The pressure is negative at {listed(starved.index)}. The network cannot deliver "
-            "these demands: in reality less water would be drawn."
+            f"Cut off from every source, and so with no pressure: {listed(cut_off)}."
+            + f" A demand of {lost:.3g} L/s there is not met." * bool(lost)
+            + _in_the_way(network, supplied)
         )
-        warnings += _unit_slips(network)
+    warnings += _odd_pressures(pressure, nodes.demand) + odd_pipes(network)
     return {
         "converged": not failure,
         "solver": solver,
         "iterations": iterations,
-        "head": heads,
+        "head": heads.rename("head"),
         "pressure": pressure,
         "flow": flows,
         "velocity": (flows[area.index].abs() / area).rename("velocity"),

@@ -42,7 +42,9 @@ class Closures:
 
     @cached_property
     def _demand(self) -> FloatArray:
-        return self.network.junctions["demand"].clip(lower=0).to_numpy()  # not the inflows
+        """Not the inflows, nor what is cut off with no pipe shut."""
+        demand = self.network.junctions["demand"].clip(lower=0)
+        return demand.where(self.normal.notna(), 0).to_numpy()
 
     @cached_property
     def _cut_off(self) -> FloatArray:
@@ -54,7 +56,13 @@ class Closures:
 
     def _warnings(self, min_pressure: float) -> list[str]:
         warnings = []
-        weak = self.normal[(self.normal < min_pressure) & (self.network.junctions["demand"] > 0)]
+        normal = self.normal[self.network.junctions["demand"] > 0]
+        weak, dry = normal[normal < min_pressure], normal[normal.isna()]
+        if len(dry):
+            warnings.append(
+                f"With no pipe shut, {listed(dry.index)} is already cut off from every source. "
+                "That demand is left out."
+            )
         if len(weak):
             warnings.append(
                 f"With no pipe shut, the pressure is already under {min_pressure:g} m at "
@@ -87,9 +95,11 @@ def _normal_state(network: Network) -> Solution:
         )
     if not (network.junctions["demand"] > 0).any():
         raise InputError("No junction has a demand at time zero, so no closure can do any harm.")
-    normal = solve(network)
+    normal = solve(network, allow_cut_off=True)
     if not normal.converged:
         raise InputError(f"The network cannot be solved as it stands. {' '.join(normal.warnings)}")
+    if not (normal.pressure.notna() & (network.nodes["demand"] > 0)).any():
+        raise InputError(f"No demand is met, even with no pipe shut. {' '.join(normal.warnings)}")
     return normal
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from breaklab._errors import InputError
 from breaklab._paths import DATA
 from breaklab.breaks import Records
-from breaklab.hydraulics import Network, read_inp
+from breaklab.hydraulics import Network
 from breaklab.tables._records import read_records
 from breaklab.tables._text import fold
 
@@ -15,6 +15,7 @@ TOWNS = ("Chicoutimi", "Gatineau", "Jonquière")
 UNTIDY = "Untidy export"
 TWO_BANKS, _TWO_BANKS_YEARS = "Two Banks", (1991, 2020)
 TWO_BANKS_NETWORK = DATA / "towns" / "synthetic-two-banks.inp"
+TWO_BANKS_TABLES = [DATA / "towns" / f"synthetic-two-banks-{t}.csv" for t in ("nodes", "links")]
 
 
 def published(name: str) -> pd.DataFrame:
@@ -61,4 +62,6 @@ def sample_town(town: str) -> Records:
 
 def sample_network() -> Network:
     """The synthetic network of Two Banks, whose pipe ids are those of its `sample_town`."""
-    return read_inp(TWO_BANKS_NETWORK)
+    # From tables and not from the .inp file, so that lesson 13 runs where there is no EPANET.
+    nodes, pipes = (pd.read_csv(path, dtype={"id": str}) for path in TWO_BANKS_TABLES)
+    return Network(nodes, pipes)
