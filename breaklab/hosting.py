@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from jupyter_server.base.handlers import APIHandler
 from traitlets.config import Config
 
 from breaklab._lab import copy_course
@@ -10,6 +11,17 @@ from breaklab._limits import MAX_MESSAGE_BYTES
 from breaklab._paths import use_own_jupyter_files
 
 __all__ = ["configure"]
+
+
+def _count_only_changes_as_activity() -> None:
+    """Every open tab, of JupyterLab too, keeps asking for lists of kernels and files.
+
+    Jupyter reports that to the hub as activity, so a forgotten tab would keep its server for ever.
+    Work in a kernel, and saving a file, still count.
+    """
+    APIHandler._track_activity = property(  # type: ignore[assignment]
+        lambda handler: handler.request.method not in ("GET", "HEAD", "OPTIONS")
+    )
 
 
 def configure(config: Config, folder: str | os.PathLike[str] = "~/breaklab-course") -> None:
@@ -21,6 +33,8 @@ def configure(config: Config, folder: str | os.PathLike[str] = "~/breaklab-cours
     root = Path(folder).expanduser()
     copy_course(root)
     use_own_jupyter_files()
+    if "JUPYTERHUB_API_URL" in os.environ:
+        _count_only_changes_as_activity()
     config.ServerApp.root_dir = str(root.resolve())
     # A real dict: JupyterHub cannot read the lazy one that `update` would leave.
     settings = config.ServerApp.get("tornado_settings", {})

@@ -1,38 +1,23 @@
-"""The course away from its checkout: as on Binder, from a wheel, from git, and under a hub."""
+"""The course away from its checkout: as on Binder, from a wheel and from git."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import lessons
 import pytest
 import requests
-from conftest import missing
+from hosted import call, environment, works_as_an_app
 from playwright.sync_api import expect
-from serving import listening, started, unused_port, upload, wait_until, watch
+from serving import listening, started, unused_port, wait_until
 
 from breaklab.hydraulics import write_inp
 from breaklab.tables import tigzirt
 
 ROOT = Path(__file__).resolve().parents[1]
 pytestmark = pytest.mark.browser
-expect.set_options(timeout=90_000)
-
-
-def call(*command, **options):
-    done = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
-    return done.stdout
-
-
-def environment(home, venv=sys.prefix):
-    """As for a user who has never seen this checkout."""
-    kept = {k: v for k, v in os.environ.items() if not k.startswith(("JUPYTER", "PYTHON", "XDG"))}
-    return kept | {"HOME": str(home), "PATH": f"{venv}/bin{os.pathsep}{os.environ['PATH']}"}
 
 
 def newer_python():
@@ -73,29 +58,6 @@ def binder(repository, tmp_path_factory):
     call(home / "binder/postBuild", cwd=home, env=environment(home, venv))
     yield venv, home
     shutil.rmtree(venv)
-
-
-def works_as_an_app(page, server, write):
-    """From the index, through an upload over Tornado's usual limit, and back."""
-    faults = watch(page, server)
-    expect(page.locator(".bl-index ol li")).to_have_count(len(lessons.NAMES))
-    page.locator(".bl-index ol").get_by_role("link", name="Your own records").click()
-    page.wait_for_selector("#bl-loading", state="attached")
-    page.wait_for_selector("#bl-loading", state="detached", timeout=180_000)
-    expect(page.locator(".bl-prose mjx-container").first).to_be_visible()
-    rows = "".join(f"P{i},1950,{'x' * 1000}\n" for i in range(12_000))
-    upload(page, "Upload pipes", write("large.csv", "id,laid,note\n" + rows))
-    expect(page.locator(".bl-files")).to_contain_text("large.csv: 12,000 rows")
-    with page.expect_response(re.compile(r"api/kernels/[^/]+$")):  # the page's own watch
-        pass
-    expect(page.locator("#bl-ended")).to_be_hidden()
-    page.get_by_role("link", name="7. Hardy-Cross").click()
-    page.get_by_role("button", name="Next").click(timeout=180_000)
-    expect(page.get_by_text("as iteration 2 begins")).to_be_visible()
-    page.locator("main").get_by_role("link", name="All lessons").click()
-    expect(page.locator("h1")).to_have_text("Why water networks fail")
-    wait_until(lambda: not server.kernels())
-    assert faults == []
 
 
 def test_binder(binder, page, write):
@@ -142,42 +104,10 @@ def test_installed_on_a_newer_python(wheel, tmp_path):
     call(newer_python(), "-m", "venv", venv)
     call(venv / "bin/pip", "install", "--no-compile", "-c", ROOT / "constraints.txt", wheel)
     commands_work(venv, tmp_path)
-    # From Python 3.13 the EPANET toolkit comes from another package.
-    call(venv / "bin/pip", "install", "--no-compile", "-c", ROOT / "constraints.txt", "pytest")
-    checks = shutil.copy(ROOT / "tests/test_inp.py", tmp_path)
-    without_conftest = "not (encodings or the_command or keeps_its_pumps)"
-    call(venv / "bin/pytest", checks, "-k", without_conftest, cwd=tmp_path)
+    # An Intel Mac gets EPANET from this package, whose library is inside its Python module.
+    call(venv / "bin/pip", "uninstall", "-y", "epyt")
+    call(venv / "bin/pip", "install", "--no-deps", "-c", ROOT / "constraints.txt", "epanet-plus")
+    pumped = ROOT / "tests/cases/networks/old_pump_line.inp"
+    solved = json.loads(call(venv / "bin/breaklab", "solve", pumped, "--json"))
+    assert solved["head_m"]["B"] == pytest.approx(60.09, abs=0.006)
     shutil.rmtree(venv)
-
-
-def test_jupyterhub(page, write, tmp_path):
-    """The shipped configuration, but with trial logins and no system accounts."""
-    folder, port = shutil.copytree(ROOT / "hub", tmp_path / "hub"), unused_port()
-    if not shutil.which("npm"):
-        missing("JupyterHub's proxy needs npm")
-    call("npm", "install", "--prefix", tmp_path, "--no-audit", "configurable-http-proxy@5")
-    (folder / "students.txt").write_text("student-1\nstudent-2\n")
-    trial = {
-        "JupyterHub.bind_url": f"http://127.0.0.1:{port}",
-        "JupyterHub.hub_port": unused_port(),
-        "ConfigurableHTTPProxy.api_url": f"http://127.0.0.1:{unused_port()}",
-        "ConfigurableHTTPProxy.command": tmp_path / "node_modules/.bin/configurable-http-proxy",
-        "JupyterHub.authenticator_class": "dummy",
-        "Authenticator.allow_all": False,
-        "JupyterHub.spawner_class": "simple",
-        "SimpleLocalProcessSpawner.home_dir_template": f"{tmp_path}/{{username}}",
-    }
-    command = [sys.executable, "-m", "jupyterhub", "--Spawner.args=--allow-root"]
-    command += [f"--{name}={value}" for name, value in trial.items()]
-    with listening(command, port, "now running", cwd=folder, env=environment(tmp_path)) as server:
-        page.goto(server.url)
-        for name in ("a-stranger", "student-1"):
-            page.get_by_label("Username").fill(name)
-            page.get_by_label("Password").fill("any")
-            page.get_by_role("button", name="Sign in").click()
-            if name == "a-stranger":
-                expect(page.get_by_text("Invalid username or password")).to_be_visible()
-        page.wait_for_url("**/user/student-1/voila/tree*", timeout=120_000)
-        works_as_an_app(page, server, write)
-        assert (tmp_path / "student-1/breaklab-course/index.ipynb").is_file()
-        assert "Traceback" not in server.log

@@ -114,7 +114,8 @@ function watchKernel() {
   const { baseUrl, kernelId } = JSON.parse(document.getElementById("jupyter-config-data").text);
   const watch = setInterval(async () => {
     const request = { method: kernelLost ? "DELETE" : "GET", headers: credentials() };
-    const reply = await fetch(`${baseUrl}api/kernels/${kernelId}`, request).catch(() => null);
+    const address = `${baseUrl}api/kernels/${kernelId}?no_track_activity=1`;
+    const reply = await fetch(address, request).catch(() => null);
     document.getElementById("bl-ended").hidden = !kernelLost && Boolean(reply?.ok);
     if (reply?.status === 404 || reply?.status === 204) clearInterval(watch);  // gone for good
   }, 10000);
