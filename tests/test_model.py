@@ -126,6 +126,7 @@ def test_kaplan_meier_agrees_with_lifelines(pipes):
         (lambda: Histories(0, 5, 1, np.nan), "no first_break_age"),
         (lambda: Histories(0, 5, 0, 2), "must be NaN"),
         (lambda: Histories(3, 5, 1, 2), "outside the watched"),
+        (lambda: Histories(5, 5, 1, 5), "watched for no time"),
         (lambda: Histories(0, 5, 1.5, 2), "whole number"),
         (lambda: Histories([0, 0], [5, 5, 5], 0, np.nan), "same length"),
         (lambda: Histories("old", 5, 0, np.nan), "numbers only"),
@@ -137,3 +138,7 @@ def test_kaplan_meier_agrees_with_lifelines(pipes):
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_pipe_that_was_never_watched_shows_no_break():
+    assert list(Histories.from_breaks([5, 4], [5, 5], pipe=[0, 1], age=[5, 5]).breaks) == [0, 1]

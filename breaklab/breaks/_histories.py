@@ -46,6 +46,7 @@ class Histories:
         faults: dict[str, BoolArray] = {
             "end_age is before start_age": end < start,
             "breaks is not a whole number": number != np.round(number),
+            "it has breaks but was watched for no time": broke & (end == start),
             "it has breaks but no first_break_age": broke & np.isnan(first),
             "it has no breaks, so first_break_age must be NaN": ~broke & ~np.isnan(first),
             "first_break_age must be greater than zero": first <= 0,
@@ -79,7 +80,7 @@ class Histories:
         if unknown.any():
             raise InputError(f"pipe {index[unknown][0]:g} is not a position among {start.size}.")
         index = index.astype(np.int64)
-        seen = (ages >= start[index]) & (ages <= end[index])
+        seen = (ages >= start[index]) & (ages <= end[index]) & (end > start)[index]
         first = np.full(start.size, np.nan)
         np.fmin.at(first, index[seen], ages[seen])
         return cls(start, end, np.bincount(index[seen], minlength=start.size), first)
