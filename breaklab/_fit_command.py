@@ -26,7 +26,7 @@ def _fits_json(fits: Fitted) -> dict[str, object]:
             "log_likelihood": result.log_likelihood,
             "identified": result.identified,
             "intervals": {name: list(map(finite, ends)) for name, ends in result.intervals.items()},
-            "warnings": result.warnings,
+            "warnings": [*records.warnings, *result.warnings],
             "trend_warning": records.trend_warning(result.model) or None,
             "breaks_per_100_km_year": finite(records.breaks_per_100_km),
         }

@@ -23,6 +23,7 @@ from breaklab.tables._forecasts import (
     span,
     yearly_table,
 )
+from breaklab.tables._write import with_warnings
 
 
 def _read(options: argparse.Namespace, pipes: Table, breaks: Table) -> tuple[Records, str | None]:
@@ -79,6 +80,7 @@ def run_backtest(options: argparse.Namespace) -> int:
     records, check = _backtest(options, *_read(options, *tables), *tables)
     if options.out:
         scores = check.scores.rename_axis("ranking").reset_index().assign(observed=check.observed)
+        scores = with_warnings(scores, records.warnings)
         verdict = pd.DataFrame({"verdict": [*check.verdict, *check.warnings]})
         sheets = {"scores": scores, "verdict": verdict, "settings": settings_table(records)}
         files.save(options.out, sheets)

@@ -15,7 +15,8 @@ from breaklab.breaks import Records
 from breaklab.tables import read_records
 from breaklab.tables._columns import ROLES, column_named
 from breaklab.tables._files import Table
-from breaklab.tables._records import dropped_rows, labels, open_table
+from breaklab.tables._materials import labels
+from breaklab.tables._records import dropped_rows, open_table
 from breaklab.tables._write import file_bytes
 
 # The names that --json uses, and that any terminal can show.
@@ -49,6 +50,8 @@ def read(options: argparse.Namespace, pipes: Table, breaks: Table) -> Records:
         day_first=options.day_first,
         length_unit=options.length_unit,
         diameter_unit=options.diameter_unit,
+        merge_materials=not options.keep_materials_apart,
+        trust_inventory=options.trust_inventory,
     )
 
 
@@ -56,7 +59,9 @@ def with_column(records: Records, pipes: Table, by: str) -> tuple[Records, str]:
     """The records with any column of the pipe file to group by, and its name in them."""
     if by in ("material", "diameter") and by in records.pipes:
         return records, by
-    name, values = f"column {by!r}", labels(pipes.cells[column_named(pipes, by)])
+    name, column = f"column {by!r}", column_named(pipes, by)
+    is_material = column == records.columns.get("material")
+    values = records.pipes["material"] if is_material else labels(pipes.cells[column])
     return dataclasses.replace(records, pipes=records.pipes.assign(**{name: values})), name
 
 
@@ -87,6 +92,7 @@ def print_json(records: Records, results: Mapping[str, object]) -> None:
         "to": records.last_year,
         "columns": dict(records.columns),
         "dropped": {reason: int(rows) for reason, rows in reasons.items() if rows},
+        "warnings": records.warnings,
         **results,
         "notes": records.notes,
     }
@@ -113,17 +119,18 @@ def _aligned(table: pd.DataFrame) -> str:
 
 
 def print_text(records: Records, results: Iterable[str | pd.DataFrame]) -> None:
-    """The columns that were read and the rows that were kept, the results, and the notes."""
+    """The columns that were read and the rows that were kept, warnings, results and notes."""
     columns = [(ROLES[r].table, ROLES[r].label, name) for r, name in records.columns.items()]
     parts = [
         pd.DataFrame(columns, columns=["File", "Read as", "Column"]),
         records.account().set_axis(["File", "Rows", "Count"], axis=1),
-        *results,
+        *(f"Warning: {warning}" for warning in records.warnings),
+        *(part for part in results if not (isinstance(part, str) and part in records.warnings)),
         *records.notes,
     ]
     print(
         "\n\n".join(
-            textwrap.fill(_printable(part).translate(_PLAIN_SYMBOLS), 100)
+            textwrap.fill(_printable(part).translate(_PLAIN_SYMBOLS), 100, break_on_hyphens=False)
             if isinstance(part, str)
             else _aligned(part)
             for part in parts

@@ -31,7 +31,13 @@ def _add_record_options(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON instead of tables")
     add("--dropped", type=Path, metavar="FILE", help="save the dropped rows (.csv or .xlsx)")
     add("--length-unit", choices=["m", "ft", "km", "mi"], help="default: from the header, else m")
-    add("--diameter-unit", choices=["mm", "in", "cm", "m"], help="default: the header, else mm")
+    add(
+        "--diameter-unit",
+        choices=["mm", "in", "cm", "m"],
+        help="default: the header, else mm or in",
+    )
+    add("--keep-materials-apart", action="store_true", help="do not merge CI with Cast iron")
+    add("--trust-inventory", action="store_true", help="read PIPES even if it looks like a log")
     order = parser.add_mutually_exclusive_group()
     for name, value, meaning in (("day", True, "1 February"), ("month", False, "2 January")):
         order.add_argument(

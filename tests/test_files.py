@@ -1,3 +1,4 @@
+import csv
 import datetime
 import io
 import zipfile
@@ -54,6 +55,15 @@ def test_quoted_cells_may_hold_separators_and_line_ends():
     assert list(table.cells["note"]) == ['6" main,\nrelined', '8" main']
 
 
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_geometry_may_be_of_any_length(separator):
+    line, usual = f"LINESTRING ({', '.join(['540123.5 4810456.5'] * 9000)})", csv.field_size_limit()
+    table = pd.DataFrame({"id": ["A", "B"], "wkt": [line, "POINT (1 2)"], "laid": ["1950", "1960"]})
+    read = read_table(table.to_csv(sep=separator, index=False).encode())
+    assert read.cells.to_dict("list") == table.to_dict("list")
+    assert csv.field_size_limit() == usual < len(line)
+
+
 def test_a_workbook_gives_the_sheet_that_is_named_for_the_table():
     dated = [ROWS[0], ["A1", datetime.datetime(1958, 3, 4), "béton"], ROWS[2]]
     content = workbook(
@@ -73,8 +83,7 @@ def test_a_workbook_gives_the_sheet_that_is_named_for_the_table():
         (b"A,1950-01-02\nB,1960-01-02\n", "row 1: there is no header"),
         (b"id,laid\nA,1950\nB,1,960\nC,1970\n", "row 3: it has 3 cells"),
         (b'id,laid\nA,1950\n"B,1960\nC,1970\n', "row 3: a quotation mark"),
-        (b'id,laid\n"A,1950\n' + b"B,1960\n" * 30_000, "row 2: a cell never ends"),
-        (b'id\n"' + b"x" * 200_000, "a cell never ends"),
+        (b'id,laid\n"A,1950\n' + b"B,1960\n" * 30_000, "row 2: a quotation mark"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81", "not an xlsx workbook, nor text"),
         (b"PK\x03\x04broken", "damaged"),
         (b"\xd0\xcf\x11\xe0", "old .xls"),

@@ -4,6 +4,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from exports import records
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -11,16 +12,9 @@ from breaklab import InputError
 from breaklab._paths import DATA
 from breaklab.breaks import WeibullExponential, fit
 from breaklab.tables import published, read_records, sample_town
-from breaklab.tables._files import read_table
 from breaklab.tables._samples import TOWNS
 
 YEARS = {"first_year": 2000, "last_year": 2009}
-
-
-def records(pipes, breaks, **options):
-    texts = [t if isinstance(t, str) else t.to_csv(index=False) for t in (pipes, breaks)]
-    tables = map(read_table, (text.encode() for text in texts), ("pipes.csv", "breaks.csv"))
-    return read_records(*tables, **options)
 
 
 def test_each_rule_drops_its_row():

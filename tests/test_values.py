@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from breaklab import InputError
 from breaklab.tables._dates import parse_dates
-from breaklab.tables._measures import parse_measure
+from breaklab.tables._measures import header_unit, parse_measure
 
 
 def column(*values, name="x"):
@@ -84,18 +84,18 @@ def test_unreadable_is_not_blank():
         ("Length (ft)", ["100"], None, [30.48]),
         ("Length in feet", ["100"], None, [30.48]),
         ("LENGTHFT", ["100"], None, [30.48]),
+        ("LENGTH_FEE", ["100"], None, [30.48]),
         ("longueur_km", ["0,5"], None, [500]),
         ("length_m", ["100"], "ft", [30.48]),
         ("length", ["100 ft", "3 m", '10"'], None, [30.48, 3, 0.254]),
     ],
 )
 def test_measures(header, values, unit, metres):
-    parsed = parse_measure(column(*values, name=header), "f", "m", unit, [])
+    parsed = parse_measure(column(*values), "f", []).to("m", unit or header_unit(header) or "m")
     assert parsed.tolist() == pytest.approx(metres)
 
 
 def test_doubtful_measures_are_reported():
     notes = []
-    parse_measure(column("6", "8", "wide", ""), "f.csv", "mm", None, notes)
+    parse_measure(column("6", "8", "wide", ""), "f.csv", notes)
     assert "row 4 ('wide')" in notes[0]
-    assert "look like inches" in notes[1]

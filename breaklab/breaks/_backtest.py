@@ -165,7 +165,10 @@ def backtest(
         columns=["predicted", "low", "high"],
     )
     observed = int(later.sum())
-    warnings = [f"Before {split}: {warning}" for warning in forecasts[model].warnings]
+    warnings = [
+        warning if warning in records.warnings else f"Before {split}: {warning}"
+        for warning in forecasts[model].warnings
+    ]
     warnings += [
         f"The {n} model did not converge." for n, f in forecasts.items() if not f.converged
     ]

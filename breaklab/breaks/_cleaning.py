@@ -12,6 +12,8 @@ from breaklab.breaks._records import Records, age_on, name_rows, new_year
 _LONGEST_PIPE = 50_000  # m
 # Laid and broken in the same year, at unknown dates.
 _SAME_YEAR_AGE = 0.25
+# Of pipes with a break. Even a poor network with a long log stays well under this.
+_NEARLY_EVERY = 0.8
 
 
 class _Sieve:
@@ -82,6 +84,25 @@ def _note_stand_in_date(laid: pd.Series, notes: list[str]) -> None:
         )
 
 
+def _doubts(pipe_keys: pd.Series, breaks: pd.DataFrame, too_early: int, kept: int) -> list[str]:
+    """Signs that the pipe table is not what it was taken for."""
+    doubts = []
+    broken = int(pipe_keys.isin(breaks["key"][breaks["date"].notna()]).sum())
+    if broken >= _NEARLY_EVERY * len(pipe_keys):
+        doubts.append(
+            f"Nearly every pipe has broken: {broken:,} of {len(pipe_keys):,} are in the log. The "
+            "pipe file was probably made from the breaks, and lacks the pipes that never broke. If "
+            "so, every rate and forecast is far too high. Use an inventory of all the pipes."
+        )
+    if too_early > kept:
+        doubts.append(
+            f"{too_early:,} breaks come before their pipe's laying date, more than the {kept:,} "
+            "that are kept. Either most broken pipes were replaced, or that column holds the date "
+            "of filing. Check it before you trust any result."
+        )
+    return doubts
+
+
 def clean(
     pipes: pd.DataFrame,
     breaks: pd.DataFrame,
@@ -116,7 +137,7 @@ def clean(
     sieve.drop("no such pipe", ~breaks["key"].isin(pipes["key"]) | (breaks["key"] == ""))
     sieve.drop("on a pipe that was dropped", pd.Series(position < 0, index=breaks.index))
     same_year = breaks["year_only"] & (year == laid.dt.year)
-    sieve.drop("on or before the laying date", (breaks["date"] <= laid) & ~same_year)
+    too_early = sieve.drop("on or before the laying date", (breaks["date"] <= laid) & ~same_year)
     dated = breaks[sieve.kept & ~breaks["year_only"]]
     sieve.drop("same pipe, same day", dated.duplicated(["key", "date"]))
 
@@ -146,4 +167,5 @@ def clean(
         last_year=last,
         notes=(*reader_notes, *notes),
         columns=columns,
+        warnings=tuple(_doubts(kept_pipes["key"], breaks, len(too_early), len(kept_breaks))),
     )

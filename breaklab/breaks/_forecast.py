@@ -86,7 +86,7 @@ def _ranked(records: Records, outlook: Outlook, years: int) -> pd.DataFrame:
 
 
 def doubts_about_records(records: Records, years: int) -> list[str]:
-    span, doubts = records.last_year - records.first_year + 1, []
+    span, doubts = records.last_year - records.first_year + 1, list(records.warnings)
     if len(records.breaks) < _FEW_BREAKS:
         doubts.append(
             f"The records are too few for a firm forecast (breaks: {len(records.breaks)}, where "

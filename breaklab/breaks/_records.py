@@ -3,7 +3,7 @@
 import html
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,8 @@ class Records:
     `breaks` has `id`, `date`, `age` and `pipe`, the position of its pipe in `pipes`. `dropped` has
     `table`, `row`, `id` and `reason`. The record runs through the whole of both its years.
     `columns` names the user's column that was read for each role, and `sources` the files.
+    `notes` say what was assumed. `warnings` say what may make every result wrong, and go with the
+    records into their parts, forecasts and backtests.
     """
 
     pipes: pd.DataFrame
@@ -45,6 +47,7 @@ class Records:
     notes: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
     sources: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def histories(self) -> Histories:
@@ -73,7 +76,8 @@ class Records:
             raise InputError(f"select needs true or false for each of {len(self.pipes):,} pipes.")
         breaks = self.breaks[keep[self.breaks["pipe"]]]
         breaks = breaks.assign(pipe=(np.cumsum(keep) - 1)[breaks["pipe"]])
-        return Records(self.pipes[keep], breaks, self.dropped[:0], self.first_year, self.last_year)
+        years = self.first_year, self.last_year
+        return Records(self.pipes[keep], breaks, self.dropped[:0], *years, warnings=self.warnings)
 
     def before(self, year: int) -> "Records":
         """The records as they stood when `year` began: no later pipe, and no later break."""
@@ -86,7 +90,7 @@ class Records:
         # A break dated only by its pipe's laying year has a nominal age, which may lie beyond.
         oldest = age_on(new_year(year), laid.pipes["laid"])[breaks["pipe"]]
         breaks = breaks.assign(age=np.minimum(breaks["age"], oldest))
-        return Records(laid.pipes, breaks, laid.dropped, self.first_year, year - 1)
+        return replace(laid, breaks=breaks, last_year=year - 1)
 
     def account(self) -> pd.DataFrame:
         """Rows read, dropped for each reason, and kept: columns `table`, `outcome`, `rows`."""
@@ -148,7 +152,8 @@ class Records:
         )
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        said = [*(f"Warning: {warning}" for warning in self.warnings), *self.notes]
+        notes = "".join(f"<p>{html.escape(text)}</p>" for text in said)
         return f"<p>{self!r}</p>{self.account().to_html(index=False)}{notes}"
 
 

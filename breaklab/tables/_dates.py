@@ -11,6 +11,7 @@ import pandas as pd
 
 from breaklab._errors import InputError
 from breaklab.tables._text import fold, is_blank
+from breaklab.tables._typed_years import DAY_ZERO, possible_years
 
 _YEARS = range(1700, 2201)
 _MONTH_NAMES = (
@@ -33,6 +34,10 @@ _TIME = re.compile(r"(?:(?<=\d)t|,?\s+(?:at |a )?)\d{1,2} ?[:h] ?\d{2}.*$")
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?(?:e\+?\d+)?")
 # What spreadsheets and databases write for "no date".
 _PLACEHOLDERS = {"1899-12-30", "0000-00-00", "0001-01-01", "9999-12-31", "9999", "-1"}
+# A zero in a date cell, as spreadsheets show it.
+_ZERO = re.compile(
+    r"0?0:00(:00)?|12:00(:00)? AM|(1900-01-00|0?0/0?1/1900|0?1/0?0/1900|30/12/1899|12/30/1899).*"
+)
 
 
 class _Written(NamedTuple):
@@ -89,6 +94,8 @@ def _split(text: str) -> _Written | None:
 
 def looks_like_date(text: str, *, years: bool) -> bool:
     """Whether a value is a date beyond doubt or, with `years`, a plausible bare year."""
+    if len(text) > 100:
+        return False
     number = _number(text)
     if number is not None:
         return years and number.is_integer() and 1800 <= number <= 2100
@@ -109,7 +116,7 @@ def _number_kind(numbers: list[float]) -> str:
     return "serial" if typical > 2200 and years < 0.2 * len(numbers) else "year"
 
 
-def _from_number(number: float, kind: str) -> _Written | None:
+def _from_number(number: float, kind: str, day_zero: datetime.date) -> _Written | None:
     try:
         if kind in ("milliseconds", "seconds"):
             seconds = number / 1000 if kind == "milliseconds" else number
@@ -118,7 +125,7 @@ def _from_number(number: float, kind: str) -> _Written | None:
             year, rest = divmod(int(number), 10_000)
             return _Written(year, *divmod(rest, 100))
         elif kind == "serial" or 10_000 < number < 70_000:
-            day = datetime.date(1899, 12, 30) + datetime.timedelta(days=int(number))
+            day = day_zero + datetime.timedelta(days=int(number))
         else:
             return _Written(int(number)) if number.is_integer() and number > 99 else None
     except OverflowError:
@@ -169,30 +176,63 @@ def _calendar_date(written: _Written | None, day_first: bool) -> datetime.date |
         return None
 
 
-def parse_dates(column: pd.Series, where: str, day_first: bool | None = None) -> Dates:
+def _restore_years(
+    written: dict[str, _Written | None], day_first: bool, day_zero: datetime.date | None
+) -> str | None:
+    """Put back the years that date cells made into days of 1905. Returns what to tell the user."""
+    days = {
+        t: d for t, w in written.items() if w and w.month and (d := _calendar_date(w, day_first))
+    }
+    years, likely = possible_years(days.values(), day_zero or DAY_ZERO)
+    if not years or not (likely or day_zero):
+        return None
+    day, year = next(iter(years.items()))
+    # Text says what it means, unless the whole column has come through such cells.
+    if likely and (day_zero or len(years) > max(2, len(days) / 2)):
+        written |= {text: _Written(years[d]) for text, d in days.items() if d in years}
+        return (
+            f"dates such as {day} are read as years typed into date cells, here {year}. If they "
+            f"really are of {day.year}, write just {day.year}, in cells formatted as numbers."
+        )
+    return (
+        f"dates such as {day} are read as they stand, but that is also how a date cell shows the "
+        f"year {year}. If years were meant, write them in cells formatted as numbers."
+    )
+
+
+def parse_dates(
+    column: pd.Series,
+    where: str,
+    day_first: bool | None = None,
+    day_zero: datetime.date | None = None,
+) -> Dates:
     """Calendar dates as written: times and time zones are ignored.
 
     `day_first` is used only where the column's own values do not decide. `where` names the file
-    and the column in messages.
+    and the column in messages. `day_zero` is the day from which a workbook counts.
     """
     codes, uniques = pd.factorize(column)
     texts = [str(text) for text in uniques]
     numbers = {text: n for text in texts if (n := _number(text)) is not None}
     kind = _number_kind(list(numbers.values()))
     blank = {t for t in texts if is_blank(t) or t[:10].replace("/", "-") in _PLACEHOLDERS}
+    blank |= set(filter(_ZERO.fullmatch, texts))
     if kind not in ("milliseconds", "seconds"):
         blank |= {text for text, number in numbers.items() if number == 0}
     written = {
-        text: _from_number(numbers[text], kind) if text in numbers else _split(text)
+        text: _from_number(numbers[text], kind, day_zero or DAY_ZERO)
+        if text in numbers
+        else _split(text)
         for text in texts
         if text not in blank
     }
     order = _is_day_first(written, column, where, day_first)
+    typed_years = _restore_years(written, order, day_zero)
     dates = np.array([_calendar_date(written.get(t), order) for t in texts], dtype="datetime64[D]")
     year_only = np.array([(w := written.get(t)) is not None and w.month == 0 for t in texts])
     unreadable = np.isnat(dates) & np.array([text not in blank for text in texts])
 
-    notes = []
+    notes = [f"{where}: {typed_years}"] if typed_years else []
     if any(w and w.year < 100 for w in written.values()):
         notes.append(
             f"{where}: years with two digits are taken as the latest that is not in the future. "

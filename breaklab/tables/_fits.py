@@ -47,7 +47,7 @@ def fit_sheets(records: Records, fitted: Fitted) -> dict[str, pd.DataFrame]:
                 result.intervals[name] if known else (nan, nan)
             )
         row["log_likelihood"], row["identified"] = result.log_likelihood, result.identified
-        rows.append(row | {"warnings": " ".join(_warnings(part, result))})
+        rows.append(row | {"warnings": " ".join([*records.warnings, *_warnings(part, result)])})
     return {
         "fits": pd.DataFrame(rows),
         "cleaning": records.account(),
@@ -60,15 +60,17 @@ def settings_table(records: Records) -> pd.DataFrame:
         ("Record", f"{records.first_year} to {records.last_year}"),
         *(("File", name) for name in records.sources),
         *((ROLES[role].label, column) for role, column in records.columns.items()),
+        *(("Warning", warning) for warning in records.warnings),
         *(("Note", note) for note in records.notes),
     ]
     return pd.DataFrame(settings, columns=["setting", "value"])
 
 
 def fit_warnings(fitted: Fitted) -> list[str]:
-    """Each warning once, after the names of the groups that it concerns."""
+    """Each warning once: those on the records, then the fits', after the names of their groups."""
     groups: dict[str, list[str]] = {}
     for group, (records, result) in fitted.items():
         for warning in _warnings(records, result):
             groups.setdefault(warning, []).append(group)
-    return [f"{', '.join(names)}: {warning}" for warning, names in groups.items()]
+    on_records = dict.fromkeys(w for records, _ in fitted.values() for w in records.warnings)
+    return [*on_records, *(f"{', '.join(names)}: {warning}" for warning, names in groups.items())]

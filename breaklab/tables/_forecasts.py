@@ -8,6 +8,7 @@ from breaklab._checks import positive
 from breaklab.breaks import Backtest, Forecast, Records, network_class
 from breaklab.breaks._ranking import within
 from breaklab.tables._fits import settings_table
+from breaklab.tables._write import with_warnings
 
 # In dollars, as reported for the Québec towns. Users give their own, in any currency.
 REPAIR_COST = 3200.0
@@ -144,7 +145,7 @@ def forecast_sheets(
     )
     costs = (ahead.yearly * repair_cost).add_suffix("_cost")
     return {
-        "ranked": ranked,
+        "ranked": with_warnings(ranked, records.warnings),
         "years": ahead.yearly.join(costs).reset_index(),
         "summary": pd.DataFrame({"summary": said}),
         "cleaning": records.account(),

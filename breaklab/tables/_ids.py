@@ -2,22 +2,22 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from breaklab._errors import InputError
+from breaklab.tables import _id_evidence as evidence
 from breaklab.tables._files import Table
+from breaklab.tables._headers import header_words
+from breaklab.tables._id_evidence import EVENT, PIPE, Naming
 from breaklab.tables._text import fold, is_blank, words
 
-_PIPE = r"pipe|main|asset|facility|conduit|troncon|canalisation|tuyau|actif|segment|link"
 _OTHER_THING = r"road|street|\brue\b|route|voie|zone|district|secteur|node|noeud|project|valve"
 _ROW_NUMBER = r"^(object ?id( \d)?|o?f?gc fid|[fog]id|index|row( \w+)?|ligne|column \d+|unnamed.*)$"
-_EVENT = r"break|incident|bris|fail|burst|leak|fuite|event|order|\bwo\b|repair|ticket|interven"
-_NOT_AN_ID = (
-    r"date|year|\byr\b|annee|size|diam|length|longueur|depth|cost|cout|score|\bage\b|^[xyz]$"
-    r"|^lat|^lon|material|materiau|count|pressure|pression"
-)
 _UNIQUE_ENOUGH = 0.8
+_UNIQUE_UNNAMED = 0.95  # for numbers under a name that does not call them ids
 _JOINS_ENOUGH = 0.1
 _CLOSE_RIVAL = 0.7
 # A column this little trusted joins only to its namesake.
@@ -29,7 +29,7 @@ def _plain(text: str) -> str:
     text = fold(text).lstrip("'")
     if is_blank(text):
         return ""
-    number = re.fullmatch(r"0*(\d+)(?:[.,]0{1,2})?", text)
+    number = re.fullmatch(r"0*(\d+)(?:[.,](?:0{1,2}|0{4,}))?", text)
     if number:
         return number[1]
     if re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+", text):
@@ -60,16 +60,13 @@ def _counts_rows(keys: pd.Series) -> bool:
     return bool(numbers.max() - numbers.min() < 1.2 * len(keys))
 
 
-def _trust(name: str, keys: pd.Series, *, in_breaks: bool) -> float:
+def _trust(label: str, keys: pd.Series, *, in_breaks: bool) -> float:
     """How far a column's name and form suggest a pipe's id, from 0 to 1."""
-    label = words(name)
-    if re.search(_NOT_AN_ID, label):
-        return 0
-    if in_breaks and keys.is_unique and re.search(f"{_EVENT}|{_ROW_NUMBER}", label):
-        return 0.5 if re.search(_PIPE, label) and not _counts_rows(keys) else 0
+    if in_breaks and keys.is_unique and re.search(f"{EVENT}|{_ROW_NUMBER}", label):
+        return 0.5 if re.search(PIPE, label) and not _counts_rows(keys) else 0
     if re.search(_OTHER_THING, label):
         return _SUSPECT
-    if re.search(_PIPE, label):
+    if re.search(PIPE, label):
         return 1
     if in_breaks and _counts_rows(keys):
         return _SUSPECT if len(keys) < 10 else 0
@@ -79,11 +76,29 @@ def _trust(name: str, keys: pd.Series, *, in_breaks: bool) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class _Join:
+class _Candidate:
+    keys: pd.Series
+    trust: float
+    naming: Naming
+
+    @cached_property
+    def numbers(self) -> np.ndarray | None:
+        return evidence.whole_numbers(self.keys)
+
+
+@dataclass(frozen=True, eq=False)
+class Join:
     pipe_column: str
     break_column: str
     pipe_of_break: pd.Series
     score: float
+    by_values_alone: bool
+
+    def is_half_of_a_point(self, other: "Join") -> bool:
+        """Two pairs of nameless numbers that agree are x and y, not two sets of ids."""
+        apart = self.pipe_column != other.pipe_column and self.break_column != other.break_column
+        nameless = self.by_values_alone and other.by_values_alone
+        return apart and nameless and (self.pipe_of_break == other.pipe_of_break).mean() > 0.5
 
     def __str__(self) -> str:
         share = self.pipe_of_break.notna().mean()
@@ -92,49 +107,75 @@ class _Join:
         )
 
 
-def _candidates(
-    table: Table, given: str | None, *, in_breaks: bool
-) -> dict[str, tuple[pd.Series, float]]:
+def _candidates(table: Table, given: str | None, *, in_breaks: bool) -> dict[str, _Candidate]:
     if given:
-        return {given: (_plain_ids(table.cells[given]), 1)}
+        return {given: _Candidate(_plain_ids(table.cells[given]), 1, Naming.PIPE_ID)}
     found = {}
-    for name, column in table.cells.items():
+    for name in table.cells.columns:
+        label, column = header_words(name), table.cells[name]
+        if evidence.named_as_measurement(name):
+            continue
         filled = column[column != ""]
         repeats = len(filled) - filled.nunique()
         if not in_breaks and repeats > max(1, (1 - _UNIQUE_ENOUGH) * len(filled)):
             continue
-        if not re.search(_NOT_AN_ID, words(str(name))):
-            keys = _plain_ids(column)
-            found[str(name)] = (keys, _trust(str(name), keys, in_breaks=in_breaks))
-    return {name: candidate for name, candidate in found.items() if candidate[1]}
+        keys, naming = _plain_ids(column), evidence.naming(label)
+        if naming == Naming.NOTHING and evidence.holds_measurements(keys):
+            continue
+        if trust := _trust(label, keys, in_breaks=in_breaks):
+            found[name] = _Candidate(keys, trust, naming)
+    return found
 
 
-def find_ids(
-    pipes: Table, breaks: Table, pipe_id: str | None, break_pipe_id: str | None
-) -> tuple[str, str]:
+def _accidental(ids: _Candidate, references: _Candidate, *, same_name: bool) -> bool:
+    """Whether whole numbers match with too little to show that they are ids."""
+    if ids.naming and (references.naming == Naming.PIPE_ID or same_name):
+        return False
+    if ids.numbers is None or references.numbers is None:
+        return False
+    if ids.naming and references.naming:
+        return evidence.bunched(ids.numbers, references.numbers, len(references.keys))
+    filled = ids.keys[ids.keys != ""]
+    if not ids.naming and filled.duplicated().mean() > 1 - _UNIQUE_UNNAMED:
+        return True
+    if references.naming == Naming.PIPE_ID:
+        return bool(np.isin(references.numbers, ids.numbers).mean() < 0.5)
+    tests = evidence.beyond_chance, evidence.spread_over
+    return not any(test(ids.numbers, references.numbers) for test in tests)
+
+
+def find_ids(pipes: Table, breaks: Table, pipe_id: str | None, break_pipe_id: str | None) -> Join:
     """The pair that joins most breaks to a unique pipe, weighed by what the names suggest."""
     joins = []
-    references = _candidates(breaks, break_pipe_id, in_breaks=True)
-    for name, (keys, trust) in _candidates(pipes, pipe_id, in_breaks=False).items():
-        usable = keys[(keys != "") & ~keys.duplicated()]
+    in_breaks = _candidates(breaks, break_pipe_id, in_breaks=True)
+    for name, ids in _candidates(pipes, pipe_id, in_breaks=False).items():
+        usable = ids.keys[(ids.keys != "") & ~ids.keys.duplicated()]
         row_of = pd.Series(usable.index, index=usable)
-        for other, (reference, other_trust) in references.items():
+        for other, references in in_breaks.items():
             same_name = words(name) == words(other)
-            if min(trust, other_trust) <= _SUSPECT and not same_name:
+            if min(ids.trust, references.trust) <= _SUSPECT and not same_name:
                 continue
-            rows = reference.map(row_of)
-            share = rows.notna().mean()
-            if share >= _JOINS_ENOUGH or (share > 0 and trust == other_trust == 1):
-                score = share * trust * other_trust * (1.5 if same_name else 1)
-                joins.append(_Join(name, other, rows, score))
+            rows = references.keys.map(row_of)
+            share, trust = rows.notna().mean(), ids.trust * references.trust
+            named = trust == 1 and ids.naming and references.naming
+            if share < _JOINS_ENOUGH and not (share > 0 and named):
+                continue
+            if not _accidental(ids, references, same_name=same_name):
+                unnamed = not references.naming and references.numbers is not None
+                score = share * trust * (1.5 if same_name else 1)
+                joins.append(Join(name, other, rows, score, unnamed))
     how = "Name them with --pipe-id and --break-pipe-id."
+    no_id = InputError(
+        f"The files share no id. No column of {breaks.name} refers to a unique id in "
+        f"{pipes.name}, and lengths, counts or coordinates that happen to match do not count. "
+        f"Check that the pipe file comes first, and that both have the pipes' ids. {how}"
+    )
     if not joins:
-        raise InputError(
-            f"No column of {breaks.name} refers to a unique id in {pipes.name}. Check that the "
-            f"pipe file comes first, and that both have the pipes' ids. {how}"
-        )
+        raise no_id
     best, *others = sorted(joins, key=lambda join: -join.score)
     for rival in others:
+        if best.is_half_of_a_point(rival):
+            raise no_id
         if rival.score > _CLOSE_RIVAL * best.score and not rival.pipe_of_break.equals(
             best.pipe_of_break
         ):
@@ -142,4 +183,4 @@ def find_ids(
                 f"{pipes.name} and {breaks.name} can be joined in two ways: {best}, or {rival}. "
                 f"Which are the pipes' ids? {how}"
             )
-    return best.pipe_column, best.break_column
+    return best

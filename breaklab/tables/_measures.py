@@ -1,13 +1,15 @@
-"""Lengths and diameters: either decimal mark, and a unit from the value, option or header."""
+"""Lengths and diameters as they are written: either decimal mark, with or without a unit."""
 
 import math
 import re
+from dataclasses import dataclass
 
 import pandas as pd
 
 from breaklab._errors import InputError
 from breaklab.breaks._records import name_rows
-from breaklab.tables._text import fold, is_blank, words
+from breaklab.tables._headers import header_words
+from breaklab.tables._text import fold, is_blank
 
 _METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 _METRES["mi"] = 1609.344
@@ -23,13 +25,52 @@ _SPELLINGS = {
 _UNITS = {word: unit for unit, spellings in _SPELLINGS.items() for word in spellings.split()}
 _MEASURE = re.compile(r"(?:dn|ø)?([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)([a-z]*|['\"])")
 
+USUAL_INCHES = (0.75, 1, 1.25, 1.5, 2, 2.5, 3, *range(4, 25, 2), *range(30, 97, 6))
+USUAL_MILLIMETRES = (40, 63, 80, 90, 110, 160, 180, 315, *range(25, 400, 25), *range(400, 1250, 50))
 
-def _header_unit(header: str) -> str | None:
-    named = [_UNITS[word] for word in words(header).split() if word in _UNITS]
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """A column's `figures`, and the `units` of those that carry their own, as in `6 in`."""
+
+    figures: pd.Series
+    units: pd.Series
+
+    @property
+    def bare(self) -> pd.Series:
+        return self.figures[self.units.isna()].dropna()
+
+    @property
+    def own_units(self) -> set[str]:
+        return set(self.units.dropna())
+
+    def to(self, target: str, unit_of_bare: str) -> pd.Series:
+        factors = {unit: metres / _METRES[target] for unit, metres in _METRES.items()}
+        return self.figures * self.units.map(factors).astype(float).fillna(factors[unit_of_bare])
+
+
+def known_unit(unit: str | None) -> str | None:
+    if unit is not None and unit not in _UNITS:
+        raise InputError(f"{unit!r} is not a unit of length. Use one of: {', '.join(_METRES)}.")
+    return unit and _UNITS[unit]
+
+
+def header_unit(header: str) -> str | None:
+    named = [_UNITS[word] for word in header_words(header).split() if word in _UNITS]
     run_together = re.search(r"(?:length|len|diam|diameter|size)(ft|feet|in|km|mm)$", fold(header))
     if named:
         return named[-1]  # "length in feet"
     return _UNITS[run_together[1]] if run_together else None
+
+
+def _match(text: str) -> re.Match[str] | None:
+    match = _MEASURE.fullmatch(re.sub(r"\s|(?<=\d)['’](?=\d)|^'", "", fold(text)))
+    return match if match and (not match[2] or match[2] in _UNITS) else None
+
+
+def has_unit(text: str) -> bool:
+    match = _match(text[:40])
+    return bool(match and match[2])
 
 
 def _decimal_mark(figures: list[str]) -> str | None:
@@ -58,39 +99,21 @@ def _to_float(figure: str, decimal: str) -> float:
         return math.nan
 
 
-def parse_measure(
-    column: pd.Series, where: str, target: str, unit: str | None, notes: list[str]
-) -> pd.Series:
-    """The column in the `target` unit, which is also the unit assumed when nothing states one."""
-    if unit is not None and unit not in _UNITS:
-        raise InputError(f"{unit!r} is not a unit of length. Use one of: {', '.join(_METRES)}.")
-    stated = _UNITS[unit] if unit else _header_unit(str(column.name))
-    matches = {
-        text: match
-        for text in column.unique()
-        if (match := _MEASURE.fullmatch(re.sub(r"\s|(?<=\d)['’](?=\d)|^'", "", fold(text))))
-        and (not match[2] or match[2] in _UNITS)
-    }
+def parse_measure(column: pd.Series, where: str, notes: list[str]) -> Measure:
+    matches = {text: match for text in column.unique() if (match := _match(text))}
     decimal = _decimal_mark([match[1] for match in matches.values()])
     if decimal is None:
         # Thousands would leave the small values without a comma.
         decimal = "," if all("," in match[1] for match in matches.values()) else "."
         meaning = "a decimal mark" if decimal == "," else "a thousands separator"
         notes.append(f"{where}: the comma, as in 1,234, is read as {meaning}.")
-    values = {
-        text: _to_float(match[1], decimal)
-        * (_METRES[_UNITS.get(match[2]) or stated or target] / _METRES[target])
-        for text, match in matches.items()
-    }
-    parsed = column.map(values).astype(float)
+    figures = {text: _to_float(match[1], decimal) for text, match in matches.items()}
+    parsed = column.map(figures).astype(float)
     unreadable = parsed.isna() & ~column.map(is_blank)
     if unreadable.any():
         notes.append(
             f"{where}: not a number in {name_rows(column.index[unreadable], column)}. These pipes "
             "are kept without it."
         )
-    if target == "mm" and stated is None and (parsed < 50).sum() > parsed.count() / 2:
-        notes.append(
-            f"{where}: read as millimetres, but the values look like inches. Set the unit."
-        )
-    return parsed
+    units = {text: _UNITS[match[2]] for text, match in matches.items() if match[2]}
+    return Measure(parsed, column.map(units))

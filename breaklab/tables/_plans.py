@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from breaklab.renewal import Appraisal
+from breaklab.tables._write import with_warnings
 
 _COLUMNS = {
     "length": "length_m",
@@ -47,11 +48,10 @@ def plan_sheets(
         ("Cost of renewal per metre", pipes["cost"].sum() / pipes["length"].sum()),
         *(("Warning", warning) for warning in appraisal.warnings),
     ]
+    listed = pd.concat([pipes[pipes["renew"]].reindex(list(dict.fromkeys(plan))), rest])
+    listed = listed.rename(columns=_COLUMNS).rename_axis("id").reset_index()
     return {
-        "pipes": pd.concat([pipes[pipes["renew"]].reindex(list(dict.fromkeys(plan))), rest])
-        .rename(columns=_COLUMNS)
-        .rename_axis("id")
-        .reset_index(),
+        "pipes": with_warnings(listed, appraisal.warnings),
         "plans": plan_table(outcomes),
         "settings": pd.DataFrame(settings, columns=["setting", "value"]),
     }

@@ -10,18 +10,22 @@ from breaklab._errors import InputError
 from breaklab.breaks import Records
 from breaklab.breaks._cleaning import clean
 from breaklab.breaks._records import name_rows
-from breaklab.tables._columns import ABANDONED, CANCELLED, NOT_A_MAIN, ROLES, choose_columns, says
-from breaklab.tables._dates import Dates, parse_dates
+from breaklab.tables._columns import ROLES, Choice, choose_columns
+from breaklab.tables._dates import Dates
 from breaklab.tables._files import Table, read_table
+from breaklab.tables._headers import BREAK
 from breaklab.tables._ids import join_keys
-from breaklab.tables._measures import parse_measure
-from breaklab.tables._text import is_blank
+from breaklab.tables._inventory import refuse_a_log
+from breaklab.tables._materials import labels, read_materials
+from breaklab.tables._measures import known_unit
+from breaklab.tables._ranks import ABANDONED, CANCELLED, FIRST_FILING_YEAR, NOT_A_MAIN, says
+from breaklab.tables._units import read_measures
 
 Source = str | os.PathLike[str] | Table
 
 SHEET_HINTS = {
-    "pipes": r"^(?!.*(break|bris)).*(pipe|main|conduite|troncon)",
-    "breaks": r"break|bris|fail|burst|repair|fuite|casse",
+    "pipes": rf"^(?!.*({BREAK}|repair)).*(pipe|main|conduite|troncon|invent|instal|laid|pose)",
+    "breaks": rf"{BREAK}|repair",
 }
 
 
@@ -30,8 +34,7 @@ def open_table(source: Source, kind: str) -> Table:
 
 
 def _dates(table: Table, name: str, day_first: bool | None, notes: list[str]) -> Dates:
-    where, column = f"{table.name}, column {name!r}", table.cells[name]
-    parsed = parse_dates(column, where, day_first)
+    where, column, parsed = table.where(name), table.cells[name], table.dates(name, day_first)
     bad = column.index[parsed.unreadable]
     if len(bad) > parsed.dates.count():
         raise InputError(
@@ -39,21 +42,25 @@ def _dates(table: Table, name: str, day_first: bool | None, notes: list[str]) ->
             "column, or write them like 2017-12-01."
         )
     if parsed.dates.count() == 0:
-        raise InputError(f"{where}: it holds no dates.")
+        raise InputError(" ".join([f"{where}: it holds no dates.", *table.warnings]))
     if len(bad):
         notes.append(f"{where}: not a date in {name_rows(bad, column)}. These rows are dropped.")
     notes += parsed.notes
     return parsed
 
 
-def labels(column: pd.Series) -> pd.Series:
-    """`PVC`, `pvc` and `Pvc` become whichever is commonest; a blank becomes `unknown`."""
-    commonest: dict[str, str] = {}
-    spelling = {}
-    for text in map(str, column.value_counts().index):
-        key = " ".join(text.casefold().split())
-        spelling[text] = "unknown" if is_blank(text) else commonest.setdefault(key, text)
-    return column.map(spelling)
+def _one_recent_day(laid: Dates, where: str) -> list[str]:
+    days = laid.dates[~laid.year_only].value_counts()
+    if days.empty or days.iloc[0] < max(3, 0.9 * laid.dates.count()):
+        return []
+    day = pd.Timestamp(days.index[0])
+    if day.year < FIRST_FILING_YEAR:
+        return []
+    return [
+        f"{where}: {days.iloc[0]:,} of {laid.dates.count():,} pipes have one date, {day:%Y-%m-%d}. "
+        "That looks like the day on which they were filed, not laid, and would make every age "
+        "wrong. Choose another column for the laying date."
+    ]
 
 
 def _marked(table: Table, name: str, pattern: str, notes: list[str]) -> pd.Series:
@@ -64,10 +71,25 @@ def _marked(table: Table, name: str, pattern: str, notes: list[str]) -> pd.Serie
     if len(kept) > 1:
         listed = ", ".join(f"{value!r} ({rows:,})" for value, rows in kept.head(8).items())
         notes.append(
-            f"{table.name}, column {name!r}: rows are kept that say {listed}"
+            f"{table.where(name)}: rows are kept that say {listed}"
             f"{' and more' * (len(kept) > 8)}. Remove from the file any that should not count."
         )
     return marked
+
+
+def settled_columns(
+    pipes: Table, breaks: Table, choice: Choice, trust_inventory: bool
+) -> dict[str, str]:
+    """The columns to read. Raises what must be put right, or answered, first."""
+    if not trust_inventory:
+        refuse_a_log(pipes, breaks, choice.columns)
+    if needed := [text for role, text in choice.questions.items() if ROLES[role].required]:
+        raise InputError(" ".join([*needed, *_file_warnings(pipes, breaks)]))
+    return {role: name for role, name in choice.columns.items() if name}
+
+
+def _file_warnings(pipes: Table, breaks: Table) -> list[str]:
+    return list(dict.fromkeys([*pipes.warnings, *breaks.warnings]))
 
 
 def read_records(
@@ -80,6 +102,8 @@ def read_records(
     day_first: bool | None = None,
     length_unit: str | None = None,
     diameter_unit: str | None = None,
+    merge_materials: bool = True,
+    trust_inventory: bool = False,
 ) -> Records:
     """Read, join and clean a pipe file and a break file (CSV, TSV or xlsx).
 
@@ -87,15 +111,17 @@ def read_records(
     chosen. `columns` maps a role (`pipe_id`, `laid`, `material`, `length`, `diameter`,
     `pipe_status`, `break_pipe_id`, `break_date`, `break_type`, `break_status`) to a column's name,
     or to None for no column. `day_first` settles dates such as 01/02/2017. Units are `m`, `ft`,
-    `mm`, `in` and the like. What the files leave in doubt raises `InputError`.
+    `mm`, `in` and the like. `merge_materials` makes one material of `CI` and `Cast iron`.
+    `trust_inventory` reads a pipe file even if it looks like a log of breaks.
+
+    What the files leave in doubt raises `InputError`. Read the result's `warnings` and `notes`.
     """
     pipe_table, break_table = open_table(pipes, "pipes"), open_table(breaks, "breaks")
     choice = choose_columns(pipe_table, break_table, columns or {})
-    needed = [text for role, text in choice.questions.items() if ROLES[role].required]
-    if needed:
-        raise InputError(" ".join(needed))
-    chosen = {role: name for role, name in choice.columns.items() if name}
-    notes = [*pipe_table.notes, *break_table.notes]
+    chosen = settled_columns(pipe_table, break_table, choice, trust_inventory)
+    units = {"length": known_unit(length_unit), "diameter": known_unit(diameter_unit)}
+    warnings = _file_warnings(pipe_table, break_table)
+    notes = [*pipe_table.notes, *break_table.notes, *choice.guesses.values()]
     notes += [f"{question} Until then it is not used." for question in choice.questions.values()]
 
     pipe_ids, break_ids = (
@@ -107,13 +133,12 @@ def read_records(
     typed_pipes = pd.DataFrame(
         {"id": pipe_ids, "key": pipe_keys, "laid": laid.dates, "unreadable": laid.unreadable}
     )
-    if "material" in chosen:
-        typed_pipes["material"] = labels(pipe_table.cells[chosen["material"]])
-    for role, target, unit in (("length", "m", length_unit), ("diameter", "mm", diameter_unit)):
-        if role in chosen:
-            where = f"{pipe_table.name}, column {chosen[role]!r}"
-            column = pipe_table.cells[chosen[role]]
-            typed_pipes[role] = parse_measure(column, where, target, unit, notes)
+    warnings += _one_recent_day(laid, pipe_table.where(chosen["laid"]))
+    if name := chosen.get("material"):
+        column, where = pipe_table.cells[name], pipe_table.where(name)
+        typed_pipes["material"] = read_materials(column, where, merge_materials, notes)
+    measures = read_measures(pipe_table, break_table, chosen, units, notes, warnings)
+    typed_pipes = typed_pipes.assign(**measures)
 
     broke = _dates(break_table, chosen["break_date"], day_first, notes)
     typed_breaks = pd.DataFrame(
@@ -132,7 +157,8 @@ def read_records(
     ):
         typed[mark] = role in chosen and _marked(table, chosen[role], pattern, notes)
     records = clean(typed_pipes, typed_breaks, first_year, last_year, notes, chosen)
-    return dataclasses.replace(records, sources=(pipe_table.name, break_table.name))
+    sources = pipe_table.name, break_table.name
+    return dataclasses.replace(records, sources=sources, warnings=(*warnings, *records.warnings))
 
 
 def dropped_rows(records: Records, pipes: Table, breaks: Table) -> pd.DataFrame:

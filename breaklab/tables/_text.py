@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+
+import pandas as pd
 
 from breaklab._errors import InputError
 
@@ -26,6 +29,13 @@ def words(text: str) -> str:
 def is_blank(text: str) -> bool:
     """Empty, or one of the words that databases and people write for 'no value'."""
     return text.lower() in _BLANKS
+
+
+def share(column: pd.Series, test: Callable[[str], object]) -> float:
+    """Share that passes, among filled values from all over the column."""
+    filled = list(filter(None, column.tolist()))
+    sample = [text for text in filled[:: len(filled) // 200 + 1] if not is_blank(text)]
+    return sum(bool(test(text)) for text in sample) / max(len(sample), 1)
 
 
 def refuse_doubtful_comma(text: str, where: str) -> None:

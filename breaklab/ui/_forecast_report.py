@@ -56,6 +56,11 @@ def _cautions(texts: Iterable[str]) -> str:
     return "".join(notice(text, "warning") for text in texts)
 
 
+def _own(warnings: Iterable[str], records: Records) -> list[str]:
+    """Without the warnings on the records, which stand once, at the top."""
+    return [warning for warning in warnings if warning not in records.warnings]
+
+
 def _picture(alt: str, draw: Callable[[Axes], None]) -> str:
     with styled():
         canvas = Canvas((6.4, 3.8))
@@ -84,7 +89,7 @@ def _forecast(records: Records, ahead: Forecast, repair_cost: float) -> Iterator
     yield table_html(ranked_table(ahead, _LISTED))
 
 
-def _check(check: Backtest | None) -> Iterator[str]:
+def _check(records: Records, check: Backtest | None) -> Iterator[str]:
     yield "<h2>The check on years held back</h2>"
     if check is None:
         yield _cautions([_UNCHECKED])
@@ -97,7 +102,7 @@ def _check(check: Backtest | None) -> Iterator[str]:
     yield _picture("Share of later breaks caught by each list", lambda ax: draw_backtest(ax, check))
     yield table_html(backtest_table(check))
     yield _bullets(f"The {name} model is {MODELS[name]}." for name in check.forecasts)
-    yield _cautions(check.warnings)
+    yield _cautions(_own(check.warnings, records))
 
 
 def _fits(records: Records) -> Iterator[str]:
@@ -115,7 +120,7 @@ def _fits(records: Records) -> Iterator[str]:
             yield _cautions([str(error)])
     fitted = {name: (group, fit(group.histories)) for name, group in groups.items()}
     yield table_html(fit_table(fitted).drop(columns="ln L"))
-    if warnings := fit_warnings(fitted):
+    if warnings := _own(fit_warnings(fitted), records):
         yield _paragraph("These cautions concern this table. The forecast's own are at the top.")
         yield _cautions(warnings)
 
@@ -145,14 +150,15 @@ def forecast_report(
             f"{len(records.pipes):,} pipes and {len(records.breaks):,} breaks, on record for "
             f"{span(records.first_year, records.last_year)}.{source}"
         ),
+        _cautions(records.warnings),
         "<h2>In short</h2>",
         _bullets(forecast_summary(records, ahead, repair_cost)),
         _paragraph(tested or _UNCHECKED),
         _bullets(check.verdict) if check else "",
-        _cautions(ahead.warnings),
+        _cautions(_own(ahead.warnings, records)),
         _paragraph(_DEFAULT_COST) if repair_cost == REPAIR_COST else "",
         *_forecast(records, ahead, repair_cost),
-        *_check(check),
+        *_check(records, check),
         *_fits(records),
         *_faults(records),
         "<h2>Limits</h2>",

@@ -1,7 +1,7 @@
 """The steps from two files to cleaned records, as cards that a lesson places one by one."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import ipywidgets as widgets
@@ -10,9 +10,9 @@ import pandas as pd
 from breaklab._errors import InputError
 from breaklab.breaks import Records
 from breaklab.tables import read_records
-from breaklab.tables._columns import ROLES, choose_columns
+from breaklab.tables._columns import ROLES, Choice, choose_columns
 from breaklab.tables._files import Table, read_table
-from breaklab.tables._records import SHEET_HINTS, dropped_rows
+from breaklab.tables._records import SHEET_HINTS, dropped_rows, settled_columns
 from breaklab.tables._samples import TOWNS, TWO_BANKS, UNTIDY, sample_paths, sample_years
 from breaklab.ui._controls import Control, Feed, NotReady
 from breaklab.ui._markup import Card, box, error_notice, notice, table_html
@@ -22,12 +22,17 @@ from breaklab.ui._transfer import Upload, download
 _OWN = "My own files"
 _NO_FILES = "Waiting for two readable files, above."
 _NO_RECORDS = "Waiting for the columns to be settled, above."
+_LONGEST_CELL = 60  # a geometry can run to pages
 
 
 @dataclass(frozen=True)
 class _Pair:
     tables: dict[str, Table]
     years: tuple[int | None, int | None]
+
+
+def _shortened(cell: str) -> str:
+    return cell if len(cell) <= _LONGEST_CELL else f"{cell[:_LONGEST_CELL]}…"
 
 
 class FileChooser(Feed, Card):
@@ -70,7 +75,7 @@ class FileChooser(Feed, Card):
             else:
                 tables[kind] = table
                 view += notice(f"{table.name}: {len(table.cells):,} rows. The first three:", "info")
-                view += table_html(table.cells.iloc[:3, :40])
+                view += table_html(table.cells.iloc[:3, :40].map(_shortened))
         if len(tables) == len(self._uploads):
             self._publish(_Pair(tables, (None, None) if town == _OWN else sample_years(town)))
         else:
@@ -94,7 +99,7 @@ class ColumnForm(Feed, Card):
     def __init__(self, files: FileChooser) -> None:
         Feed.__init__(self, _NO_FILES)
         self._files, self._filling = files, False
-        self._questions: dict[str, str] = {}
+        self._found = Choice()
         self._roles = {role: widgets.Dropdown(description=r.label) for role, r in ROLES.items()}
         self._years = [
             widgets.Text(description=label, placeholder="from the dates", continuous_update=False)
@@ -102,11 +107,16 @@ class ColumnForm(Feed, Card):
         ]
         orders = {"From the dates": None, "1 February": True, "2 January": False}
         lengths = {"From the header, or m": None, "metres": "m", "feet": "ft", "kilometres": "km"}
-        diameters = {"From the header, or mm": None, "millimetres": "mm", "inches": "in"}
+        diameters = {"From the file": None, "millimetres": "mm", "inches": "in"}
+        diameters |= {"centimetres": "cm", "metres": "m"}
+        materials = {"Merge (CI, Cast iron)": True, "Keep apart": False}
+        inventory = {"Check that it is no log": False, "It lists every pipe": True}
         self._options = {
             "day_first": widgets.Dropdown(options=orders, description="01/02/2017 means"),
             "length_unit": widgets.Dropdown(options=lengths, description="Unit of length"),
             "diameter_unit": widgets.Dropdown(options=diameters, description="Unit of diameter"),
+            "merge_materials": widgets.Dropdown(options=materials, description="Material names"),
+            "trust_inventory": widgets.Dropdown(options=inventory, description="The pipe file"),
         }
         self._status = widgets.HTML()
         sections = {
@@ -129,13 +139,12 @@ class ColumnForm(Feed, Card):
         self._filling = True
         try:
             pair = self._files.value
-            found = choose_columns(pair.tables["pipes"], pair.tables["breaks"], {})
-            self._questions = found.questions
+            self._found = choose_columns(pair.tables["pipes"], pair.tables["breaks"], {})
             for role, dropdown in self._roles.items():
                 names = pair.tables[ROLES[role].table].cells.columns
                 blank = "(choose)" if ROLES[role].required else "(none)"
                 dropdown.options = [(blank, ""), *((name, name) for name in names)]
-                dropdown.value = found.columns[role] or ""
+                dropdown.value = self._found.columns[role] or ""
             for entry, year in zip(self._years, pair.years, strict=True):
                 entry.value = str(year or "")
             for dropdown in self._options.values():
@@ -154,23 +163,27 @@ class ColumnForm(Feed, Card):
             return
         self._status.value = notice("Checking…", "info")
         columns = {role: dropdown.value or None for role, dropdown in self._roles.items()}
-        unanswered = {role: text for role, text in self._questions.items() if not columns[role]}
+        found = self._found
+        unanswered = {role: text for role, text in found.questions.items() if not columns[role]}
+        guesses = [text for r, text in found.guesses.items() if columns[r] == found.columns[r]]
+        options = {name: dropdown.value for name, dropdown in self._options.items()}
         try:
             tables = self._files.value.tables
-            if needed := [text for role, text in unanswered.items() if ROLES[role].required]:
-                raise InputError(" ".join(needed))
+            if any(ROLES[role].required for role in unanswered):
+                choice = Choice(columns, unanswered)
+                settled_columns(**tables, choice=choice, trust_inventory=options["trust_inventory"])
             records = read_records(
                 tables["pipes"],
                 tables["breaks"],
                 first_year=_year(self._years[0]),
                 last_year=_year(self._years[1]),
                 columns=columns,
-                **{name: dropdown.value for name, dropdown in self._options.items()},
+                **options,
             )
         except Exception as error:
             self._fail(error)
             return
-        self._publish(records)
+        self._publish(replace(records, notes=(*guesses, *records.notes)))
         kept = len(records.breaks) / len(tables["breaks"].cells)
         summary = (
             f"{len(records.pipes):,} pipes and {len(records.breaks):,} breaks are kept, from "
@@ -178,7 +191,9 @@ class ColumnForm(Feed, Card):
             "rows."
         )
         asked = "".join(error_notice(InputError(text), "warning") for text in unanswered.values())
-        self._status.value = notice(summary, "right" if kept > 0.5 else "warning") + asked
+        doubts = "".join(notice(text, "warning") for text in (*records.warnings, *guesses))
+        sound = kept > 0.5 and not records.warnings
+        self._status.value = notice(summary, "right" if sound else "warning") + doubts + asked
 
     def _fail(self, error: Exception) -> None:
         waiting = isinstance(error, NotReady)
@@ -207,7 +222,7 @@ def cleaning_report(records: ColumnForm) -> Panel:
                 "For example, in rows": [examples.get(line, "") for line in lines],
             }
         )
-        yield from map(caution, cleaned.notes)
+        yield from map(caution, (*cleaned.warnings, *cleaned.notes))
         if len(cleaned.dropped):
             table = dropped_rows(cleaned, **records._files.value.tables)
             yield download("Save the dropped rows (CSV)", "dropped-rows.csv", table)

@@ -1,0 +1,62 @@
+"""What a column's name says, in English or French, whole or cut short."""
+
+import re
+
+from breaklab.tables._text import words
+
+# Each pattern is searched for in what `header_words` returns.
+LAID = (
+    r"instal|\binst(a|l|ld)?\b|inst(date|dt|yr|year)|(yr|year|date)inst|laid|\blay(?!er|out)"
+    r"|\bpose|\b(an|annee|date|dt) ?pose?\b|constr(?!ain)|\bconst\b|built|\bblt\b"
+    r"|in ?service|en service"
+)
+NEARLY_LAID = r"vintage|\bplaced\b|commission|\bdate mise\b"
+BREAK = r"break|broke|\bbrk|incident|fail|burst|bris|rupture|casse|fuite|leak|defaill"
+DATE = r"date|year|\byr\b|annee|\ban\b|\bdt\b|time|\bjour|when"
+LINING = r"lined|lining|liner|gain|chemis|rehab|coat|revet"
+# Dates of something other than the laying or the break.
+BOOKKEEPING = (
+    r"status|statut|updat|edit|creat|modif|\bmaj\b|inspect|abandon|retir|remov|return|restor"
+    rf"|export|saisi|entered|warrant|{LINING}"
+)
+# Dates of the paperwork, unless the name goes on to say otherwise: GIS_INSTALL_DATE.
+COPIED = r"load|import|extract|\bsync|publi|snapshot|\bas ?of\b|mise a jour|chargement|\betl\b"
+FILED = (
+    rf"{COPIED}|digiti|numeris|captur|record|regist|\bfil(ed?|ing)\b|entry|added|\blast|\bgis\b"
+    r"|\b(mod|upd|crt|chg|rev)\b|chang|revis|version|survey|releve|fiscal|replac|renew|assess"
+)
+MATERIAL = r"mater|\b(pipe|main)?(mat|matl|matiere|mtl|mtrl)\b"
+LENGTH = r"leng|\b(pipe)?len(ft|m|km)?\b|longu|\blong (m|pi|km)$|lineaire|\bl(n?gth|gr|ng m)\b"
+DIAMETER = r"diam|\b(pipe|main|nom)?dia\b|size|\bsz\b|\bdn\b|calibre"
+MEASUREMENT = (
+    rf"{LENGTH}|{DIAMETER}|depth|profond|width|largeur|thick|epaiss|\belev|altitud|\barea\b|cost"
+    r"|cout|score|\bage\b|pressure|pression|\bflow|debit|volume|duration|duree|hours|heures|distance"
+    r"|\bcount|count$|\bcnt\b|quant|\bqt[ye]\b|total|^(nb|nbre|nombre)\b|\b(no|num|number) of\b"
+    r"|^(n|no|num) (break|leak|repair|failure)s$"
+    r"|coord|centroid|easting|northing|^(east|north|est|nord)$|\b(utm|mtm|wkt|geom|geometry)\b"
+    r"|^(lat|lon|lng)(?!eral)"
+)
+COORDINATE = r"\b[xyz]\d?$|^[xyz]\b|^[en]$"
+
+_SHAPEFILE_LETTERS = 10
+_WHOLE_WORDS = (
+    "installed", "inspected", "construction", "built", "material", "length", "longueur", "diameter",
+    "status", "year", "date", "annee", "pose", "break", "failure", "incident", "created", "edited",
+    "modified", "updated", "entered", "saisie", "lining", "rehabilitated", "abandoned", "depth",
+    "elevation", "quantity", "count", "pressure", "number", "feet", "metres", "inches", "pieds",
+    "pouces",
+)  # fmt: skip
+
+
+def header_words(name: str) -> str:
+    """`words`, with the last one completed where a shapefile has cut it short.
+
+    >>> header_words("YEAR_INSTA"), header_words("last_edi_1")
+    ('year installed', 'last edited')
+    """
+    if len(name) != _SHAPEFILE_LETTERS:
+        return words(name)
+    *front, last = words(re.sub(r"_\d$", "", name)).split() or [""]
+    if len(last) > 2 or last in ("da", "ye"):  # other stubs are too little to go on
+        last = next((word for word in _WHOLE_WORDS if word.startswith(last)), last)
+    return " ".join([*front, last])

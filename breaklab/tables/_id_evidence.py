@@ -1,0 +1,97 @@
+"""Telling an id from a measurement. Whole numbers match one another by accident."""
+
+import re
+from enum import IntEnum
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from breaklab.tables import _headers as names
+from breaklab.tables._dates import looks_like_date
+from breaklab.tables._measures import USUAL_INCHES, USUAL_MILLIMETRES, has_unit
+from breaklab.tables._text import share
+
+PIPE = r"pipe|main|asset|facility|conduit|troncon|canalisation|tuyau|actif|segment|link"
+ID = r"(?<!la)id\b|^id|ident|\bn[or]?\b|num|\bnbr\b|code|ref|key|\bcle\b|name|\bnom\b|\btag|label"
+EVENT = r"break|incident|bris|fail|burst|leak|fuite|event|order|\bwo\b|repair|ticket|interven"
+_FILLER = r"water|broken|failed|affected|related|parent|\b(de|du|la|of|eau|gis|w[a-z]?|i|\d+)\b"
+_FRACTION_OR_PLACE = (
+    r"-[\d.,]+|\d*[.,]\d+|\(?-?\d+\.\d+[,; ]+-?\d+\.\d+\)?|\w*(point|linestring) .*"
+)
+
+_FEWEST_SPREAD = 10  # different values
+_UNLIKELY = 0.001
+
+
+class Naming(IntEnum):
+    """What a column's name claims."""
+
+    NOTHING = 0  # V3, PIPE_PLR, LEAK_NO
+    SOME_ID = 1  # UNITID, CREW_NO
+    PIPE_ID = 2  # pipe, MAIN_NO, id
+
+
+def naming(label: str) -> Naming:
+    if re.search(PIPE, label):
+        rest = re.sub(rf"({PIPE})e?s?|{_FILLER}", "", label).strip()
+        return Naming.PIPE_ID if not rest or re.search(ID, label) else Naming.NOTHING
+    if re.fullmatch(r"id|ident\w*|ref|reference|key|name", label):
+        return Naming.PIPE_ID
+    return Naming(bool(re.search(ID, label) and not re.search(EVENT, label)))
+
+
+def named_as_measurement(name: str) -> bool:
+    label = names.header_words(name)
+    if re.search(rf"{names.DIAMETER}|date|year|\byr\b|annee|laid|materi|press", label):
+        return True
+    if re.search(r"\bid\b|°", f"{label} {name}"):  # FLOW_ID, and the French N°
+        return False
+    return bool(re.search(f"{names.MEASUREMENT}|{names.COORDINATE}", label))
+
+
+def holds_measurements(keys: pd.Series) -> bool:
+    """Whether the values are fractions, places, quantities with units, dates or pipe sizes."""
+    sizes = {f"{size:g}" for size in (0, *USUAL_INCHES, *USUAL_MILLIMETRES)}
+    return (
+        share(keys, partial(re.fullmatch, _FRACTION_OR_PLACE)) > 0.1
+        or share(keys, has_unit) > 0.5
+        or share(keys, partial(looks_like_date, years=True)) > 0.9
+        or share(keys, sizes.__contains__) > 0.95
+    )
+
+
+def whole_numbers(keys: pd.Series) -> np.ndarray | None:
+    """The different values in order, or None where they are mostly not whole numbers."""
+    if share(keys, str.isdigit) < 0.5:
+        return None
+    return np.unique([int(key) for key in keys.unique() if key.isdecimal() and len(key) < 19])
+
+
+def beyond_chance(ids: np.ndarray, references: np.ndarray) -> bool:
+    """Whether more references hit an id than other numbers of their size would."""
+    hits = np.intersect1d(ids, references)
+    if len(hits) < max(3, len(references) / 2):
+        return False
+    step = np.gcd.reduce(np.diff(hits))  # round figures meet more often
+    # How crowded the ids are around each hit: its two neighbours and itself, over their span.
+    at = np.searchsorted(ids, hits)
+    low, high = np.maximum(at - 1, 0), np.minimum(at + 1, len(ids) - 1)
+    chance = float(np.minimum((high - low) * step / (ids[high] - ids[low]), 1).mean())
+    found = len(hits) / len(references)
+    # Chernoff's bound on the chance of so many hits.
+    surprise = found * np.log(found / chance) + chance - found
+    return bool(found > chance and len(references) * surprise > -np.log(_UNLIKELY))
+
+
+def spread_over(ids: np.ndarray, references: np.ndarray) -> bool:
+    """Whether references fall all over the ids, as breaks do. Counts and codes bunch at one end."""
+    places = np.searchsorted(ids, np.intersect1d(ids, references)) / len(ids)
+    enough = len(places) >= max(_FEWEST_SPREAD, 0.8 * len(references))
+    return bool(enough and places[-1] - places[0] > 0.5)
+
+
+def bunched(ids: np.ndarray, references: np.ndarray, rows: int) -> bool:
+    """Whether a few of the smallest numbers come again and again, as codes and counts do."""
+    few = len(references) <= min(rows / 3, len(ids) / 5)
+    return bool(few and references[-1] <= 2 * max(len(references), _FEWEST_SPREAD))
