@@ -64,6 +64,10 @@ def test_a_geometry_may_be_of_any_length(separator):
     assert csv.field_size_limit() == usual < len(line)
 
 
+def test_cells_padded_to_a_fixed_width():
+    assert as_rows(read_table(b"id,mat\nA\0\0,CI\0\nB,DI\n"))[1] == ["A", "CI"]
+
+
 def test_a_workbook_gives_the_sheet_that_is_named_for_the_table():
     dated = [ROWS[0], ["A1", datetime.datetime(1958, 3, 4), "béton"], ROWS[2]]
     content = workbook(

@@ -90,6 +90,8 @@ def test_ids_are_found_among_measurements(seed, names):
 def test_numbers_joined_without_a_name_get_a_note():
     rows, hit = np.arange(300), np.random.default_rng(0).integers(0, 300, 120)
     assert "numbers alone" in records(*tables(0, {"V1": rows}, {"V2": hit})).notes[0]
+    small = records("k,laid\n1101,1950\n1102,1960\n", "k,date\n1102,2003\n")
+    assert (list(small.histories.breaks), "numbers alone" in small.notes[0]) == ([0, 1], True)
 
 
 def test_ids_may_look_like_measurements_under_a_name_that_says_id():

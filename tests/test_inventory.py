@@ -143,3 +143,26 @@ def test_two_nameless_columns_of_old_dates_are_asked_about():
     pipes["DOC_DATE"] = days(np.random.default_rng(1), 1960, 2009, len(pipes))
     with pytest.raises(InputError, match="'Q' or 'DOC_DATE'"):
         records(pipes, breaks)
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "read"),
+    [
+        ("date", ["1950-03-04", "2001-01-02"], True),
+        ("date", ["1900-01-01", "2001-01-02"], False),
+        ("date", ["1979-03-04", "1979-03-04"], False),
+        ("Year", [1950, 1950], True),
+        ("Year", [1995, 2001], True),
+        ("Year", [2001, 2001], False),
+        ("Q", [1990, 2002], False),
+        ("GIS_INSTALL_YEAR", [1995, 2001], True),
+        ("INSTALL_DA", [19950304, 20010102], True),
+        ("ELEV", [1950, 1960], False),
+    ],
+)
+def test_a_vague_name_needs_telling_values(header, values, read):
+    pipes, breaks = pd.DataFrame({"id": ["A", "B"], header: values}), "pipe,date\nA,2003\n"
+    if not read:
+        with pytest.raises(InputError, match="Name it with --laid"):
+            records(pipes, breaks)
+    assert len(records(pipes, breaks, columns={} if read else {"laid": header}).pipes) == 2

@@ -14,10 +14,12 @@ from breaklab._limits import MAX_BYTES
 from breaklab._reading import decodings
 
 _CSV_IN_USE = threading.Lock()
+_PADDING = r'(?<!\0)\0++(?=[\t;,|"\r\n])'  # what fixed-width tables leave at the end of a cell
 
 
 def _decode(name: str, content: bytes, notes: list[str]) -> str:
-    for encoding, text in decodings(content):
+    for encoding, padded in decodings(content):
+        text = re.sub(_PADDING, "", padded) if "\0" in padded else padded
         if not re.search("[\0-\x08]", text):
             if encoding == "cp1252":
                 notes.append(

@@ -32,7 +32,7 @@ MEASUREMENT = (
     rf"{LENGTH}|{DIAMETER}|depth|profond|width|largeur|thick|epaiss|\belev|altitud|\barea\b|cost"
     r"|cout|score|\bage\b|pressure|pression|\bflow|debit|volume|duration|duree|hours|heures|distance"
     r"|\bcount|count$|\bcnt\b|quant|\bqt[ye]\b|total|^(nb|nbre|nombre)\b|\b(no|num|number) of\b"
-    r"|^(n|no|num) (break|leak|repair|failure)s$"
+    r"|^(n|no|num) [a-z]{3,}s$"
     r"|coord|centroid|easting|northing|^(east|north|est|nord)$|\b(utm|mtm|wkt|geom|geometry)\b"
     r"|^(lat|lon|lng)(?!eral)"
 )

@@ -19,6 +19,7 @@ _FILLER = r"water|broken|failed|affected|related|parent|\b(de|du|la|of|eau|gis|w
 _FRACTION_OR_PLACE = (
     r"-[\d.,]+|\d*[.,]\d+|\(?-?\d+\.\d+[,; ]+-?\d+\.\d+\)?|\w*(point|linestring) .*"
 )
+_WHOLE = re.compile(r"[0-9]{1,18}")
 
 _FEWEST_SPREAD = 10  # different values
 _UNLIKELY = 0.001
@@ -36,7 +37,7 @@ def naming(label: str) -> Naming:
     if re.search(PIPE, label):
         rest = re.sub(rf"({PIPE})e?s?|{_FILLER}", "", label).strip()
         return Naming.PIPE_ID if not rest or re.search(ID, label) else Naming.NOTHING
-    if re.fullmatch(r"id|ident\w*|ref|reference|key|name", label):
+    if re.fullmatch(r"id|ident\w*|ref|reference|key|name|section|feature|line", label):
         return Naming.PIPE_ID
     return Naming(bool(re.search(ID, label) and not re.search(EVENT, label)))
 
@@ -63,9 +64,9 @@ def holds_measurements(keys: pd.Series) -> bool:
 
 def whole_numbers(keys: pd.Series) -> np.ndarray | None:
     """The different values in order, or None where they are mostly not whole numbers."""
-    if share(keys, str.isdigit) < 0.5:
+    if share(keys, _WHOLE.fullmatch) < 0.5:
         return None
-    return np.unique([int(key) for key in keys.unique() if key.isdecimal() and len(key) < 19])
+    return np.unique([int(key) for key in keys.unique() if _WHOLE.fullmatch(key)])
 
 
 def beyond_chance(ids: np.ndarray, references: np.ndarray) -> bool:
@@ -79,7 +80,7 @@ def beyond_chance(ids: np.ndarray, references: np.ndarray) -> bool:
     low, high = np.maximum(at - 1, 0), np.minimum(at + 1, len(ids) - 1)
     chance = float(np.minimum((high - low) * step / (ids[high] - ids[low]), 1).mean())
     found = len(hits) / len(references)
-    # Chernoff's bound on the chance of so many hits.
+    # Chernoff's bound: so many hits come by chance with a probability under exp(-n × surprise).
     surprise = found * np.log(found / chance) + chance - found
     return bool(found > chance and len(references) * surprise > -np.log(_UNLIKELY))
 
@@ -89,6 +90,12 @@ def spread_over(ids: np.ndarray, references: np.ndarray) -> bool:
     places = np.searchsorted(ids, np.intersect1d(ids, references)) / len(ids)
     enough = len(places) >= max(_FEWEST_SPREAD, 0.8 * len(references))
     return bool(enough and places[-1] - places[0] > 0.5)
+
+
+def few_and_large(ids: np.ndarray, references: np.ndarray) -> bool:
+    """Whether references, too few to judge as above, all hit ids and are too large for counts."""
+    few = len(references) < _FEWEST_SPREAD
+    return bool(few and references[0] > 100 and np.isin(references, ids).all())
 
 
 def bunched(ids: np.ndarray, references: np.ndarray, rows: int) -> bool:

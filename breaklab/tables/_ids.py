@@ -140,7 +140,7 @@ def _accidental(ids: _Candidate, references: _Candidate, *, same_name: bool) -> 
         return True
     if references.naming == Naming.PIPE_ID:
         return bool(np.isin(references.numbers, ids.numbers).mean() < 0.5)
-    tests = evidence.beyond_chance, evidence.spread_over
+    tests = [evidence.beyond_chance, evidence.spread_over, *[evidence.few_and_large] * same_name]
     return not any(test(ids.numbers, references.numbers) for test in tests)
 
 

@@ -63,7 +63,7 @@ def _break_column(pipes: Table, breaks: Table, columns: Mapping[str, str | None]
             continue  # quicker than pairing each date with its id
         if pipe_id and reference:
             keys, references = join_keys(pipes.cells[pipe_id], breaks.cells[reference])
-        elif set(pipes.cells) == set(breaks.cells):
+        elif set(pipes.cells) == set(breaks.cells) and name != columns["laid"]:
             keys, references = (pd.Series("", index=t.cells.index) for t in (pipes, breaks))
         else:
             continue
@@ -83,5 +83,5 @@ def refuse_a_log(pipes: Table, breaks: Table, columns: Mapping[str, str | None])
             f"the date of a break, in {name!r}. Breaks alone give no rate and no forecast, because "
             "the pipes that never broke are missing. Ask the GIS office for every main in service, "
             "with its id and laying date, and give that as the pipe file, which comes first. If "
-            "this does list every pipe, say so (in a command, --trust-inventory)."
+            f"{pipes.name} does list every pipe, say so (in a command, --trust-inventory)."
         )

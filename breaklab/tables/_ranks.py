@@ -48,19 +48,19 @@ def _rank_serials(label: str, column: pd.Series, meant: str) -> int:
     return 2 * bool(numeric)
 
 
-def _like_laying_dates(table: Table, name: str, *, fewest_years: int) -> bool:
-    """Networks were laid over decades. Their rows were filed lately, and often on one day."""
+def _laying_evidence(table: Table, name: str) -> int:
+    """2 for dates too old to be of filing, 1 for recent bare years that differ, and else 0."""
     try:
         parsed = table.dates(name, day_first=True)
     except InputError:
-        return False
+        return 0
     dates = parsed.dates[~parsed.dates.isin(pd.to_datetime(_STAND_INS))].dropna()
-    years = dates.drop_duplicates().dt.year
-    if len(years) < min(2, len(table.cells)) or years.median() > datetime.date.today().year:
-        return False
+    years, bare = dates.drop_duplicates().dt.year, parsed.year_only.sum() > len(dates) / 2
+    if years.empty or years.median() > datetime.date.today().year:
+        return 0
     if years.quantile(0.1, interpolation="lower") < FIRST_FILING_YEAR:
-        return True
-    return bool(parsed.year_only.mean() > 0.5 and years.max() - years.min() >= fewest_years)
+        return 2 if bare or len(years) > 1 or len(dates) == 1 else 0
+    return int(bare and len(years) > 1)
 
 
 def says_laid(name: str) -> bool:
@@ -77,13 +77,13 @@ def _rank_laid(table: Table, name: str) -> int:
     if says_laid(name) and not filed:
         return 4 if re.search(names.LAID, label) else 3
     if says_laid(name):
-        return 3 * _like_laying_dates(table, name, fewest_years=1)
+        return 3 if _laying_evidence(table, name) else 0
     if filed or re.search(names.MEASUREMENT, label):
         return 0
-    just_year = label in ("year", "annee")
-    if _like_laying_dates(table, name, fewest_years=15):
-        return 3 if just_year else 2
-    return int(just_year and _like_laying_dates(table, name, fewest_years=1))
+    evidence = _laying_evidence(table, name)
+    if label in ("year", "yr", "annee"):
+        return 3 if evidence == 2 else evidence
+    return 2 if evidence == 2 else 0
 
 
 def _rank_break_date(table: Table, name: str) -> int:

@@ -84,7 +84,8 @@ class Sheet:
 
         def fitness(sheet: Any) -> tuple[bool, bool, int]:
             texts = ([value for value in row if isinstance(value, str)] for row in tops[sheet])
-            header = " ".join(max(texts, key=len, default=[]))
+            fullest: list[str] = max(texts, key=len, default=[])
+            header = " ".join(fullest)
             by_name, by_header = (bool(re.search(hint, words(t))) for t in (sheet.title, header))
             return by_name, by_header, len(tops[sheet])
 

@@ -67,7 +67,9 @@ def with_warnings(table: pd.DataFrame, warnings: Sequence[str]) -> pd.DataFrame:
     """CSV holds one table, so any warnings go with it: in a last column, on the first row."""
     if not warnings or table.empty:
         return table
-    return table.assign(warnings=[" ".join(warnings), *[None] * (len(table) - 1)])
+    column = pd.Series(None, index=table.index, dtype=object)
+    column.iloc[0] = " ".join(warnings)
+    return table.assign(warnings=column)
 
 
 def file_bytes(name: str, tables: pd.DataFrame | Mapping[str, pd.DataFrame]) -> bytes:
