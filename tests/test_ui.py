@@ -4,6 +4,7 @@ import threading
 import ipywidgets as widgets
 import pandas as pd
 import pytest
+from exports import case
 from lessons import page, parts, press
 
 from breaklab import InputError, ui
@@ -183,6 +184,30 @@ def test_a_bad_upload_names_the_file_and_can_be_replaced(workbench):
     assert "Choose it from the lists" in page(records)
     field(records, "Laying date").value = "installed"
     assert records.value.pipes["laid"].dt.year.tolist() == [1951]
+
+
+def test_the_form_shows_each_guess_and_can_overrule_it(workbench):
+    files, records, cleaning, _ = workbench
+
+    def give(*names):
+        for kind, path in zip(("pipes", "breaks"), case(*names), strict=True):
+            give_file(field(files, f"Upload {kind}"), path.name, path.read_bytes())
+        return page(records)
+
+    assert "Breaks alone" in give("log_only", "log_only")
+    field(records, "Is every pipe listed?").value = True
+    assert "Nearly every pipe has broken" in page(records)
+    assert "share no id" in give("no_id_pipes", "no_id_breaks")
+    assert "taken as the laying date" in give("cut_names", "breaks")
+    assert "taken as the laying date" in records.value.notes[0]
+    assert "are merged" in give("synonyms", "breaks")
+    field(records, "Material names").value = False
+    assert records.value.pipes["material"].nunique() == 3
+    assert "--length-unit" not in give("feet", "breaks")
+    assert all("may be in feet" in page(card) for card in (records, cleaning))
+    field(records, "Unit of length").value = "ft"
+    assert "may be in feet" not in page(records)
+    assert records.value.breaks_per_100_km == pytest.approx(54.7, abs=0.05)
 
 
 @pytest.mark.parametrize(("step", "shown"), [(0.5, ".1f"), (0.25, ".2f"), (0.005, ".3f")])

@@ -4,6 +4,7 @@ from breaklab.ui._branches import draw_branches
 from breaklab.ui._controls import choice, slider, stepper, toggle
 from breaklab.ui._entry import number, table
 from breaklab.ui._exercises import exercise, predict
+from breaklab.ui._file_chooser import choose_files
 from breaklab.ui._forecast_pictures import draw_backtest, draw_forecast
 from breaklab.ui._forecast_report import forecast_report
 from breaklab.ui._gates import draw_fault_tree
@@ -16,7 +17,7 @@ from breaklab.ui._spaces import draw_space
 from breaklab.ui._style import colours
 from breaklab.ui._transfer import download, upload
 from breaklab.ui._trench import draw_ring, draw_run, draw_trench
-from breaklab.ui._workbench import choose_files, cleaning_report, confirm_columns
+from breaklab.ui._workbench import cleaning_report, confirm_columns
 
 __all__ = [
     "caution",

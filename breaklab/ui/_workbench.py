@@ -1,7 +1,7 @@
 """The steps from two files to cleaned records, as cards that a lesson places one by one."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
@@ -11,81 +11,15 @@ from breaklab._errors import InputError
 from breaklab.breaks import Records
 from breaklab.tables import read_records
 from breaklab.tables._columns import ROLES, Choice, choose_columns
-from breaklab.tables._files import Table, read_table
-from breaklab.tables._records import SHEET_HINTS, dropped_rows, settled_columns
-from breaklab.tables._samples import TOWNS, TWO_BANKS, UNTIDY, sample_paths, sample_years
-from breaklab.ui._controls import Control, Feed, NotReady
-from breaklab.ui._markup import Card, box, error_notice, notice, table_html
+from breaklab.tables._files import Table
+from breaklab.tables._records import dropped_rows, settled_columns
+from breaklab.ui._controls import Feed, NotReady
+from breaklab.ui._file_chooser import NO_FILES, FileChooser
+from breaklab.ui._markup import Card, box, error_notice, notice
 from breaklab.ui._panels import Panel, caution, report
-from breaklab.ui._transfer import Upload, download
+from breaklab.ui._transfer import download
 
-_OWN = "My own files"
-_NO_FILES = "Waiting for two readable files, above."
 _NO_RECORDS = "Waiting for the columns to be settled, above."
-_LONGEST_CELL = 60  # a geometry can run to pages
-
-
-@dataclass(frozen=True)
-class _Pair:
-    tables: dict[str, Table]
-    years: tuple[int | None, int | None]
-
-
-def _shortened(cell: str) -> str:
-    return cell if len(cell) <= _LONGEST_CELL else f"{cell[:_LONGEST_CELL]}…"
-
-
-class FileChooser(Feed, Card):
-    def __init__(self, towns: Sequence[str]) -> None:
-        Feed.__init__(self, _NO_FILES)
-        samples = [(f"{town} (synthetic)", town) for town in towns]
-        self._source = widgets.Dropdown(options=[*samples, (_OWN, _OWN)], description="Records")
-        accept = ".csv,.tsv,.txt,.xlsx"
-        self._uploads = {kind: Upload(f"Upload {kind}", accept) for kind in ("pipes", "breaks")}
-        self._read = {kind: self._reader(kind) for kind in self._uploads}
-        self._view = widgets.HTML()
-        row = [self._source.add_class("bl-setting"), *(u._widget for u in self._uploads.values())]
-        Card.__init__(self, "bl-form bl-files", box("bl-grid", *row), self._view)
-        self._source.observe(lambda _: self._load(), "value")
-        self._load()
-
-    def _reader(self, kind: str) -> Control:
-        table = self._uploads[kind].map(
-            lambda file: read_table(file.content, file.name, sheet_hint=SHEET_HINTS[kind])
-        )
-        table._listen(lambda _: self._on_upload())
-        return table
-
-    def _on_upload(self) -> None:
-        if self._source.value == _OWN:
-            self._load()
-        self._source.value = _OWN
-
-    def _load(self) -> None:
-        self._view.value = notice("Reading…", "info")
-        town, tables, view = self._source.value, {}, ""
-        for position, kind in enumerate(self._uploads):
-            try:
-                own = town == _OWN
-                table = self._read[kind].value if own else read_table(sample_paths(town)[position])
-            except NotReady as waiting:
-                view += notice(str(waiting), "info")
-            except Exception as error:
-                view += error_notice(error)
-            else:
-                tables[kind] = table
-                view += notice(f"{table.name}: {len(table.cells):,} rows. The first three:", "info")
-                view += table_html(table.cells.iloc[:3, :40].map(_shortened))
-        if len(tables) == len(self._uploads):
-            self._publish(_Pair(tables, (None, None) if town == _OWN else sample_years(town)))
-        else:
-            self._withdraw(_NO_FILES)
-        self._view.value = view
-
-
-def choose_files(*, samples: Sequence[str] = (UNTIDY, *TOWNS, TWO_BANKS)) -> FileChooser:
-    """A card to pick a synthetic town, or to upload a pipe file and a break file."""
-    return FileChooser(samples)
 
 
 def _year(entry: widgets.Text) -> int | None:
@@ -95,9 +29,29 @@ def _year(entry: widgets.Text) -> int | None:
     return int(text) if text else None
 
 
+def _outcome(records: Records, guesses: list[str], pipes: Table, breaks: Table) -> str:
+    """What was kept, then whatever the form's own controls can put right."""
+    kept = len(records.breaks) / len(breaks.cells)
+    summary = (
+        f"{len(records.pipes):,} pipes and {len(records.breaks):,} breaks are kept, from "
+        f"{records.first_year} to {records.last_year}. That is {100 * kept:.0f} % of the break "
+        "rows."
+    )
+    names = (records.columns.get(role) for role in ("material", "length", "diameter"))
+    subjects = tuple(pipes.where(name) for name in names if name)
+    assumed = [*guesses, *(note for note in records.notes if note.startswith(subjects))]
+    return "".join(
+        [
+            notice(summary, "right" if kept > 0.5 and not records.warnings else "warning"),
+            *(notice(text, "warning") for text in records.warnings),
+            *(notice(text, "info") for text in assumed),
+        ]
+    )
+
+
 class ColumnForm(Feed, Card):
     def __init__(self, files: FileChooser) -> None:
-        Feed.__init__(self, _NO_FILES)
+        Feed.__init__(self, NO_FILES)
         self._files, self._filling = files, False
         self._found = Choice()
         self._roles = {role: widgets.Dropdown(description=r.label) for role, r in ROLES.items()}
@@ -107,16 +61,19 @@ class ColumnForm(Feed, Card):
         ]
         orders = {"From the dates": None, "1 February": True, "2 January": False}
         lengths = {"From the header, or m": None, "metres": "m", "feet": "ft", "kilometres": "km"}
+        lengths |= {"miles": "mi"}
         diameters = {"From the file": None, "millimetres": "mm", "inches": "in"}
         diameters |= {"centimetres": "cm", "metres": "m"}
-        materials = {"Merge (CI, Cast iron)": True, "Keep apart": False}
-        inventory = {"Check that it is no log": False, "It lists every pipe": True}
+        materials = {"Merge synonyms": True, "Keep apart": False}
+        inventory = {"Check for me": False, "Yes, I am sure": True}
         self._options = {
             "day_first": widgets.Dropdown(options=orders, description="01/02/2017 means"),
             "length_unit": widgets.Dropdown(options=lengths, description="Unit of length"),
             "diameter_unit": widgets.Dropdown(options=diameters, description="Unit of diameter"),
             "merge_materials": widgets.Dropdown(options=materials, description="Material names"),
-            "trust_inventory": widgets.Dropdown(options=inventory, description="The pipe file"),
+            "trust_inventory": widgets.Dropdown(
+                options=inventory, description="Is every pipe listed?"
+            ),
         }
         self._status = widgets.HTML()
         sections = {
@@ -184,20 +141,12 @@ class ColumnForm(Feed, Card):
             self._fail(error)
             return
         self._publish(replace(records, notes=(*guesses, *records.notes)))
-        kept = len(records.breaks) / len(tables["breaks"].cells)
-        summary = (
-            f"{len(records.pipes):,} pipes and {len(records.breaks):,} breaks are kept, from "
-            f"{records.first_year} to {records.last_year}. That is {100 * kept:.0f} % of the break "
-            "rows."
-        )
         asked = "".join(error_notice(InputError(text), "warning") for text in unanswered.values())
-        doubts = "".join(notice(text, "warning") for text in (*records.warnings, *guesses))
-        sound = kept > 0.5 and not records.warnings
-        self._status.value = notice(summary, "right" if sound else "warning") + doubts + asked
+        self._status.value = _outcome(records, guesses, **tables) + asked
 
     def _fail(self, error: Exception) -> None:
         waiting = isinstance(error, NotReady)
-        self._withdraw(_NO_FILES if waiting else _NO_RECORDS)
+        self._withdraw(NO_FILES if waiting else _NO_RECORDS)
         self._status.value = notice(str(error), "info") if waiting else error_notice(error)
 
 
