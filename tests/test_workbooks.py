@@ -123,6 +123,14 @@ def test_two_sheets_of_one_workbook(titles, tmp_path):
     assert (len(result.pipes), len(result.breaks), result.warnings) == (300, 120, ())
 
 
+def test_a_summary_sheet_is_not_taken_for_the_log(tmp_path, write):
+    pipes, breaks = town()
+    with pd.ExcelWriter(tmp_path / "log.xlsx") as writer:
+        pd.DataFrame({"year": [2000, 2001], "breaks": 9}).to_excel(writer, sheet_name="Summary")
+        breaks.set_axis(["pipe", "date"], axis=1).to_excel(writer, sheet_name="Data", index=False)
+    assert len(read_records(write("p.csv", pipes.to_csv()), tmp_path / "log.xlsx").breaks) == 120
+
+
 def test_dates_that_excel_cannot_show_are_saved_as_text():
     dates = pd.to_datetime(["1891-01-09", "1900-01-01", "1958-03-04", None])
     saved = file_bytes("t.xlsx", pd.DataFrame({"day": dates.date, "moment": dates}))

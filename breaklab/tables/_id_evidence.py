@@ -44,7 +44,7 @@ def naming(label: str) -> Naming:
 
 def named_as_measurement(name: str) -> bool:
     label = names.header_words(name)
-    if re.search(rf"{names.DIAMETER}|date|year|\byr\b|annee|laid|materi|press", label):
+    if re.search(rf"{names.DIAMETER}|date|year|\byr\b|annee|laid|materi|pressure", label):
         return True
     if re.search(r"\bid\b|°", f"{label} {name}"):  # FLOW_ID, and the French N°
         return False

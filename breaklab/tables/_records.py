@@ -23,10 +23,9 @@ from breaklab.tables._units import read_measures
 
 Source = str | os.PathLike[str] | Table
 
-SHEET_HINTS = {
-    "pipes": rf"^(?!.*({BREAK}|repair)).*(pipe|main|conduite|troncon|invent|instal|laid|pose)",
-    "breaks": rf"{BREAK}|repair",
-}
+_OF_BREAKS = rf"{BREAK}|repair"
+_OF_PIPES = r"pipe|main|conduite|troncon|invent\w*$|instal|laid|\bpose"
+SHEET_HINTS = {"pipes": rf"^(?!.*({_OF_BREAKS})).*({_OF_PIPES})", "breaks": _OF_BREAKS}
 
 
 def open_table(source: Source, kind: str) -> Table:

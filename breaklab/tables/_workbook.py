@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from breaklab.tables._headers import DATE, LAID
 from breaklab.tables._text import words
 
 HEADER_WITHIN = 30  # rows
@@ -85,7 +86,8 @@ class Sheet:
         def fitness(sheet: Any) -> tuple[bool, bool, int]:
             texts = ([value for value in row if isinstance(value, str)] for row in tops[sheet])
             fullest: list[str] = max(texts, key=len, default=[])
-            header = " ".join(fullest)
+            # Only its dates say what a sheet is: a summary has "breaks" in its header too.
+            header = " ".join(cell for cell in fullest if re.search(f"{DATE}|{LAID}", words(cell)))
             by_name, by_header = (bool(re.search(hint, words(t))) for t in (sheet.title, header))
             return by_name, by_header, len(tops[sheet])
 
