@@ -13,15 +13,14 @@ from breaklab._paths import use_own_jupyter_files
 __all__ = ["configure"]
 
 
-def _count_only_changes_as_activity() -> None:
-    """Every open tab, of JupyterLab too, keeps asking for lists of kernels and files.
+def _is_the_readers_doing(handler: APIHandler) -> bool:
+    """Every open tab keeps asking for lists of kernels and files, and JupyterLab saves its layout.
 
-    Jupyter reports that to the hub as activity, so a forgotten tab would keep its server for ever.
-    Work in a kernel, and saving a file, still count.
+    Jupyter reports all that to the hub as activity, so a forgotten tab would keep its server for
+    ever. Saving a file still counts, and work in a kernel is counted elsewhere.
     """
-    APIHandler._track_activity = property(  # type: ignore[assignment]
-        lambda handler: handler.request.method not in ("GET", "HEAD", "OPTIONS")
-    )
+    request = handler.request
+    return request.method != "GET" and "/lab/api/workspaces" not in request.path
 
 
 def configure(config: Config, folder: str | os.PathLike[str] = "~/breaklab-course") -> None:
@@ -34,7 +33,7 @@ def configure(config: Config, folder: str | os.PathLike[str] = "~/breaklab-cours
     copy_course(root)
     use_own_jupyter_files()
     if "JUPYTERHUB_API_URL" in os.environ:
-        _count_only_changes_as_activity()
+        APIHandler._track_activity = property(_is_the_readers_doing)  # type: ignore[assignment]
     config.ServerApp.root_dir = str(root.resolve())
     # A real dict: JupyterHub cannot read the lazy one that `update` would leave.
     settings = config.ServerApp.get("tornado_settings", {})

@@ -222,7 +222,7 @@ def test_the_command_solves_round_a_cut_off_junction(write, capsys, method):
 def test_no_closure_is_blamed_for_what_was_cut_off_already(model):
     closures = close_each_pipe(case("pda_cut_off", "PDA", model))
     assert closures.lost().total.to_dict() == pytest.approx({"p1": 0.005, "p2": 0})
-    assert "B is already cut off" in closures._warnings(20)[0]
+    assert re.match("With no pipe shut: Cut off.*: B", closures._warnings(20)[0])
 
 
 def test_a_network_too_large_for_loops_goes_to_epanet(monkeypatch):

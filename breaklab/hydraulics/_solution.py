@@ -55,8 +55,8 @@ def refuse_unserved(network: Network, supplied: BoolArray, notes: Sequence[str] 
         raise InputError(
             f"Node {listed(network._nodes.index[unserved])}: cut off from every source, so the "
             f"demand there cannot be met.{' '.join([_in_the_way(network, supplied), *notes])} "
-            "Open or add a pipe, or set that demand to zero. Or solve the rest without it: "
-            "--allow-cut-off in a command, allow_cut_off=True in Python."
+            "Open or add a pipe, or set that demand to zero. Or solve the rest without it, with "
+            "allow_cut_off=True (in a command, --allow-cut-off)."
         )
 
 

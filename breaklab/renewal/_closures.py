@@ -22,7 +22,8 @@ class Closures:
 
     `normal` is the pressure with no pipe shut. `unsolved` names the pipes with which shut the
     solver failed: they count as cutting off every junction. `reopened` names those that one of the
-    file's controls opens again, so that their closure seems harmless.
+    file's controls opens again, so that their closure seems harmless. `remarks` are the solver's
+    warnings with no pipe shut.
     """
 
     network: Network
@@ -30,6 +31,7 @@ class Closures:
     pressure: pd.DataFrame
     unsolved: tuple[str, ...]
     reopened: tuple[str, ...]
+    remarks: tuple[str, ...] = ()
 
     def lost(self, min_pressure: float = 20) -> pd.DataFrame:
         """By pipe, the demand (m³/s) that is `cut_off`, that has `low_pressure`, and the `total`.
@@ -55,14 +57,8 @@ class Closures:
         return self._cut_off, (self.pressure.to_numpy() < limit) @ served
 
     def _warnings(self, min_pressure: float) -> list[str]:
-        warnings = []
-        normal = self.normal[self.network.junctions["demand"] > 0]
-        weak, dry = normal[normal < min_pressure], normal[normal.isna()]
-        if len(dry):
-            warnings.append(
-                f"With no pipe shut, {listed(dry.index)} is already cut off from every source. "
-                "That demand is left out."
-            )
+        warnings = [f"With no pipe shut: {remark}" for remark in self.remarks]
+        weak = self.normal[(self.normal < min_pressure) & (self.network.junctions["demand"] > 0)]
         if len(weak):
             warnings.append(
                 f"With no pipe shut, the pressure is already under {min_pressure:g} m at "
@@ -114,13 +110,17 @@ def closing(network: Network) -> Iterator[float | Closures]:
         reopened += [pipe] * bool(abs(shut.flow[pipe]) > _TRICKLE)
         yield (row + 1) / len(pipes)
     table = pd.DataFrame(pressure, index=pipes, columns=junctions)
-    yield Closures(network, normal.pressure[junctions], table, tuple(unsolved), tuple(reopened))
+    remarks = tuple(said for said in normal.warnings if not said.startswith("EPANET solved"))
+    yield Closures(
+        network, normal.pressure[junctions], table, tuple(unsolved), tuple(reopened), remarks
+    )
 
 
 def close_each_pipe(network: Network) -> Closures:
     """Solve the network once for each pipe, with that pipe alone shut.
 
     This assumes a valve at each end of each pipe, and demands that do not fall with the pressure.
+    A demand that is cut off with no pipe shut is left out.
 
     >>> nodes = {"id": ["R", "A", "B"], "head": [50, None, None], "demand": [0, 0.002, 0.001]}
     >>> pipes = {"id": ["main", "spur"], "start": ["R", "A"], "end": ["A", "B"]}
