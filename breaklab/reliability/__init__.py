@@ -10,12 +10,15 @@ from breaklab.reliability._distributions import (
     uniform,
     weibull,
 )
-from breaklab.reliability._form import DesignPoint, FirstOrder, form
+from breaklab.reliability._first_order import DesignPoint, FirstOrder
+from breaklab.reliability._form import form
 from breaklab.reliability._fosm import SecondMoment, fosm
 from breaklab.reliability._importance import importance_sampling
 from breaklab.reliability._monte_carlo import Estimate, estimate_pf, monte_carlo
 from breaklab.reliability._problem import Problem
 from breaklab.reliability._sorm import SecondOrder, sorm
+from breaklab.reliability._subset import subset_simulation
+from breaklab.reliability._system import parallel, series
 
 __all__ = [
     "DesignPoint",
@@ -34,7 +37,10 @@ __all__ = [
     "lognormal",
     "monte_carlo",
     "normal",
+    "parallel",
+    "series",
     "sorm",
+    "subset_simulation",
     "triangular",
     "uniform",
     "weibull",

@@ -1,131 +1,31 @@
 """The first-order reliability method."""
 
+import functools
 import math
-from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import linalg, special
+from scipy import special
 
 from breaklab._checks import FloatArray, Seed, count, generator, positive
 from breaklab._errors import InputError
+from breaklab.reliability import _form_warnings as doubts
+from breaklab.reliability._first_order import FirstOrder, design_point
 from breaklab.reliability._global_search import Explorer, check
 from breaklab.reliability._local_search import hl_rf
+from breaklab.reliability._mixture import Margin, Mixture, fitted_mixture
+from breaklab.reliability._monte_carlo import Estimate
 from breaklab.reliability._problem import Problem
-from breaklab.reliability._surface import FARTHEST, Search, Surface, direction_and_size, length
+from breaklab.reliability._subset import Climb
+from breaklab.reliability._surface import Search, Surface
+from breaklab.reliability._system import SystemState
+from breaklab.reliability._system_search import Modes
+from breaklab.reliability._weighted import weighted_estimate
 
 _AS_NEAR = 1.05
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class DesignPoint:
-    """A point of g = 0 that is nearer the origin of standard space than its neighbours.
-
-    `x` is in the variables' own units. In standard space it is `u` = `beta` × `alpha`, where the
-    unit vector `alpha` points into failure. `importance` sums to 1; for independent variables it
-    is α². At a `corner`, two or more faces of the limit state meet.
-    """
-
-    beta: float
-    x: "pd.Series[float]"
-    u: FloatArray
-    alpha: FloatArray
-    importance: "pd.Series[float]"
-    corner: bool
-
-    def __repr__(self) -> str:
-        table = pd.DataFrame({"x": self.x, "u": self.u, "importance": self.importance})
-        return f"Design point at β = {self.beta:.3f}\n{table.to_string(float_format='%.4g')}"
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class FirstOrder:
-    """`beta` is negative if the medians fail, and `pf` is Φ(-β). Both are NaN unless `converged`.
-
-    `design_points` are the nearest and any within 5 % of it; `farther_points` are the others that
-    were met. `paths` holds every search's iterates, as rows in standard space, and `iterates` is
-    the path that led to the nearest point. Always read `warnings`.
-    """
-
-    beta: float
-    pf: float
-    converged: bool
-    design_points: tuple[DesignPoint, ...]
-    farther_points: tuple[DesignPoint, ...]
-    iterates: FloatArray
-    paths: tuple[FloatArray, ...]
-    evaluations: int
-    warnings: tuple[str, ...]
-
-    @property
-    def importance(self) -> "pd.Series[float]":
-        """Each variable's share at the nearest design point; empty if there is none."""
-        return self.design_points[0].importance if self.converged else pd.Series(dtype=float)
-
-    def __repr__(self) -> str:
-        found = f"β = {self.beta:.3f}, Pf ≈ {self.pf:.3g}" if self.converged else "no answer"
-        lines = [f"FORM: {found} after {self.evaluations:,} evaluations"]
-        return "\n".join([*lines, *map(repr, self.design_points[:1]), *self.warnings])
-
-
-def _design_point(problem: Problem, surface: Surface, search: Search) -> DesignPoint:
-    u, beta = search.end, surface.sign * search.distance + 0.0
-    if beta:
-        alpha = u / beta
-    else:
-        alpha, _ = direction_and_size(-surface.sign * surface.gradient(u, surface.at_origin))
-    # With a correlation, α depends on the order of the variables; the slopes along them do not.
-    factor = problem._factor
-    slopes = alpha if factor is None else linalg.solve_triangular(factor.T, alpha)
-    names = pd.Index(problem.names)
-    x, shares = problem.to_physical(u), slopes**2 / (slopes @ slopes)
-    return DesignPoint(beta, pd.Series(x, names), u, alpha, pd.Series(shares, names), search.corner)
-
-
-def _why_no_answer(problem: Problem, surface: Surface, first: Search, alone: bool) -> str:
-    seen = surface.nearest_beyond
-    kind = "failure" if surface.sign > 0 else "safe point"
-    if not surface.at_origin:
-        return (
-            "g is zero at the variables' medians and has no slope there, so there is no tangent "
-            "to take. Use monte_carlo."
-        )
-    if alone:
-        stuck = len(first.path) == 1
-        what = "g is flat at the start" if stuck else f"it took {len(first.path) - 1} steps"
-        return (
-            f"The search did not converge: {what}, and reached no design point. Use the default "
-            "search, which has several starts and a line search."
-        )
-    if seen is None:
-        return (
-            f"No {kind} was found up to {FARTHEST:g} standard deviations out, so g "
-            f"{'never' if surface.sign > 0 else 'always'} fails as far as the search can tell. "
-            "Check its sign (failure is g ≤ 0), its units and the bounds of the distributions."
-        )
-    return (
-        f"The search did not converge. The nearest {kind} seen is at a distance of "
-        f"{length(seen):.3f}, at {problem._describe(seen)}. g may be noisy or undefined there: "
-        "try a larger step, or use monte_carlo."
-    )
-
-
-def _doubts(points: list[DesignPoint], tied: int) -> list[str]:
-    doubts = []
-    tails = special.ndtr([-abs(point.beta) for point in points])
-    if tied > 1 or tails[1:].sum() > 0.05 * tails[0]:
-        listed = ", ".join(f"{point.beta:.3f}" for point in points[:6]) + ", …" * (len(points) > 6)
-        doubts.append(
-            f"There are several design points, at β = {listed}. Φ(-β) counts only the nearest: use "
-            "importance sampling for Pf."
-        )
-    if points[0].corner:
-        doubts.append(
-            "The design point is at a corner of the limit state, which no plane fits. β is the "
-            "distance to it, but Φ(-β) can be far from Pf: use importance_sampling."
-        )
-    return doubts
+_WIDE_DRAWS, _TRIAL_DRAWS = 50, 4  # for each of `checks`
+_FEWEST_TRIALS, _SYSTEM_DRAWS = 600, 2400
+_OUT_BY = 3
 
 
 def _start(problem: Problem, start: ArrayLike) -> FloatArray:
@@ -133,6 +33,17 @@ def _start(problem: Problem, start: ArrayLike) -> FloatArray:
     if u.ndim != 1 or not np.isfinite(u).all():
         raise InputError(f"start must be one point that the variables can take; got {start!r}.")
     return u
+
+
+def _sample(
+    margin: Margin, points: list[Search], draws: int, precise: bool, rng: np.random.Generator
+) -> tuple[Estimate, Mixture]:
+    """Pf by importance sampling, or by subset simulation where its weights are degenerate."""
+    mixture = fitted_mixture(margin, points, draws, rng)
+    found = weighted_estimate(margin, mixture, draws * (20 if precise else 1), rng).estimate
+    if found.warnings and mixture.counts_failure:
+        found = Climb(margin, points[0].end.size, False, rng).run(draws * (5 if precise else 1))
+    return found, mixture
 
 
 def form(
@@ -149,11 +60,15 @@ def form(
     """Hasofer and Lind's index β: the least distance from the origin of standard space to g = 0.
 
     The first search is HL-RF from `start` (in the variables' units; by default their medians).
-    Rays then look for failures that it does not explain, which give up to `starts` - 1 more
-    searches. Last, `checks` points are tried inside the sphere of radius β; a failure there is
-    followed up, or with `starts=1` reported. `starts=1, checks=0` is the textbook method, and
-    `line_search=False` makes it plain HL-RF. `step` is that of the finite differences, in standard
-    deviations: raise it if g is noisy.
+    Rays then look for failures that it does not explain, which give about `starts` more searches,
+    and more while these keep finding design points. Last, `checks` points are tried inside the
+    sphere of radius β; a failure there is followed up, or with `starts=1` reported.
+
+    If g takes arrays and `starts` is over 1, about 60 × `checks` more draws look widely for a
+    hidden way to fail and estimate Pf, with a warning if Φ(-β) is out by over a factor of 3.
+
+    `starts=1, checks=0` is the textbook method, and `line_search=False` makes it plain HL-RF.
+    `step` is that of the finite differences, in standard deviations: raise it if g is noisy.
 
     >>> from breaklab.reliability import normal
     >>> problem = Problem(lambda R, S: R / S - 1, {"R": normal(300, 30), "S": normal(200, 40)})
@@ -163,43 +78,63 @@ def form(
     """
     starts, checks = count("starts", starts), count("checks", checks, least=0)
     most_steps, rng = count("max_iterations", max_iterations), generator(seed)
-    surface = Surface(problem, positive("step", step))
-    on_surface = surface.at_origin == 0
-    u = surface.origin if start is None or on_surface else _start(problem, start)
-    first = hl_rf(surface, u, line_search, most_steps)
+    surface, state = Surface(problem, positive("step", step)), problem._limit_state
+    on_surface, thorough = surface.at_origin == 0, starts > 1 and checks > 0
+    sampling = thorough and state.takes_arrays
     explorer = Explorer(surface, rng, 3 * most_steps)
-    explorer.add(first)
+
+    options = {"starts": starts, "checks": checks, "max_iterations": most_steps}
+    search = functools.partial(form, line_search=line_search, step=step, seed=rng)
+    modes = {name: search(mode, **options) for name, mode in problem._modes().items()}
+    system = Modes(problem, state, modes) if isinstance(state, SystemState) else None
+    for each in system.searches(surface, most_steps) if system and not on_surface else ():
+        explorer.add(each)
+    if start is not None or not explorer.points:
+        u = surface.origin if start is None or on_surface else _start(problem, start)
+        explorer.add(hl_rf(surface, u, line_search, most_steps))
+    first = explorer.searches[-1]
+
     alone = starts == 1 or on_surface or (first.converged and not first.distance)
     if not alone:
-        explorer.widen(starts, checks)
-    elif first.converged:
+        explorer.widen(starts, checks, _WIDE_DRAWS * checks * sampling)
+    elif explorer.points:
         check(surface, explorer.points, checks, rng)
+    sampled = mixture = None
+    if sampling and explorer.points:
+        draws = max(_TRIAL_DRAWS * checks, _FEWEST_TRIALS)
+        sampled, mixture = _sample(surface.margin, explorer.points, draws, bool(system), rng)
+        if not alone and explorer.nearer_point() is not None:  # those draws are a check too
+            explorer.settle(checks)
     nearer = explorer.nearer_point()
     found = explorer.points if alone or nearer is None else []
-    points = [_design_point(problem, surface, search) for search in found]
+
+    points = [design_point(problem, surface, each) for each in found]
     beta = points[0].beta if points else math.nan
-    tied = sum(abs(point.beta) <= _AS_NEAR * abs(beta) for point in points)
-    warnings = _doubts(points, tied) if points else [_why_no_answer(problem, surface, first, alone)]
-    if points and nearer is not None:
-        warnings.append(
-            f"This is not the nearest design point: g has changed sign at a distance of only "
-            f"{length(nearer):.3f}, at {problem._describe(nearer)}. Use more starts."
-        )
-    undefined = surface.nearest_undefined
-    if undefined is not None and not length(undefined) > abs(beta) + 1.5:
-        warnings.append(
-            f"g is not finite at {problem._describe(undefined)}, at a distance of "
-            f"{length(undefined):.2f}. The search left such points out: if they are failures, make "
-            "g return a negative number there."
-        )
+    pf, tied = float(special.ndtr(-beta)), sum(abs(p.beta) <= _AS_NEAR * abs(beta) for p in points)
+    if not points:
+        warnings = [doubts.why_no_answer(problem, surface, first, alone)]
+    elif system:
+        whole = sampled or _sample(system.linearised, found, _SYSTEM_DRAWS, True, rng)[0]
+        pf, warnings = whole.pf, doubts.about_the_check(whole)
+    else:
+        warnings = doubts.about_the_points(points, tied)
+        if sampled:
+            out = doubts.against_sampling("Φ(-β)", pf, sampled, _OUT_BY)
+            warnings += out or doubts.about_the_check(sampled)
+    warnings += doubts.about_the_modes(modes, as_planes=not sampled)
+    warnings += doubts.about_the_search(problem, surface, beta, nearer if points else None)
+    warnings += [doubts.SKIPPED] * (thorough and not sampling)
     return FirstOrder(
         beta=beta,
-        pf=float(special.ndtr(-beta)),
+        pf=pf,
         converged=bool(points),
         design_points=(*points[:tied],),
         farther_points=(*points[tied:],),
         iterates=np.array((found[0] if found else first).path),
-        paths=tuple(np.array(search.path) for search in explorer.searches),
-        evaluations=surface.evaluations,
+        paths=tuple(np.array(each.path) for each in explorer.searches),
+        evaluations=surface.evaluations + sum(mode.evaluations for mode in modes.values()),
         warnings=(*warnings,),
+        sampled=sampled,
+        modes=modes,
+        _mixture=mixture,
     )

@@ -1,7 +1,7 @@
 """Cornell's index: the first-order, second-moment method."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from breaklab._checks import positive
 from breaklab._errors import InputError
 from breaklab.reliability._problem import Problem
 from breaklab.reliability._surface import FARTHEST
+from breaklab.reliability._system import System
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,6 +36,24 @@ class SecondMoment:
         return "\n".join([found, self.importance.round(3).to_string(), *self.warnings])
 
 
+def _of_system(problem: Problem, system: System, step: float) -> SecondMoment:
+    """One tangent fits one mode, so take the mode that governs, judged by β and not by its unit."""
+    modes = {name: fosm(mode, step=step) for name, mode in problem._modes().items()}
+    beta = system.combine(mode.beta for mode in modes.values())  # NaN if any of them is
+    name = next(n for n, mode in modes.items() if mode.beta == beta or math.isnan(mode.beta))
+    listed = ", ".join(f"{each}: {mode.beta:.3f}" for each, mode in modes.items())
+    note = (
+        f"This is the index of mode {name} alone, since one tangent cannot describe a system "
+        f"({listed}). For the system's Pf, use form."
+    )
+    return replace(
+        modes[name],
+        importance=modes[name].importance.reindex(problem.names, fill_value=0),
+        evaluations=sum(mode.evaluations for mode in modes.values()),
+        warnings=(*modes[name].warnings, note),
+    )
+
+
 def fosm(problem: Problem, *, step: float = 0.01) -> SecondMoment:
     """β = g(m) / σ, with σ² = Σᵢ Σⱼ (∂g/∂xᵢ)(∂g/∂xⱼ) Cov(xᵢ, xⱼ) at the means m.
 
@@ -48,6 +67,8 @@ def fosm(problem: Problem, *, step: float = 0.01) -> SecondMoment:
     >>> round(fosm(Problem(lambda R, S: R / S - 1, variables)).beta, 3)
     1.491
     """
+    if isinstance(problem.g, System):
+        return _of_system(problem, problem.g, step)
     step, (means, sds) = positive("step", step), problem._marginals.moments()
     for column in np.flatnonzero(~np.isfinite(means + sds))[:1]:
         raise InputError(

@@ -7,10 +7,12 @@ import numpy as np
 from breaklab._checks import FloatArray
 from breaklab.reliability._local_search import descend, hl_rf
 from breaklab.reliability._surface import FARTHEST, Search, Surface, length
+from breaklab.reliability._wide_search import WideHits, behind
 
 NEARER = 0.002  # a point must beat a design point by this much to cast doubt on it
 _RAYS, _RINGS = 64, 8
 _MOST_CHECKS, _MOST_PUSHES = 5, 4
+_MOST_ROUNDS, _MOST_POINTS = 4, 100
 _BRIEF = 12  # steps for a search on the off chance
 
 
@@ -95,7 +97,7 @@ class Explorer:
         best = self.points[0].distance if self.points else math.inf
         return seen if seen is not None and length(seen) < best - NEARER else None
 
-    def widen(self, starts: int, checks: int) -> None:
+    def widen(self, starts: int, checks: int, wide_draws: int) -> None:
         if not self.points:
             self._follow_nearer_point()
         for beta in [self.points[0].distance] if self.points else [4, 10, FARTHEST]:
@@ -105,15 +107,24 @@ class Explorer:
             hits = np.vstack([hits, _scan(self._surface, 4, self._rng)])
         self._start_from(hits, starts - 1 - starts // 4)
         self._start_elsewhere(max(starts - len(self.searches), starts // 4))
+        if wide_draws:
+            self._start_from_wide_draws(wide_draws, starts)
         self._drop_saddles()
+        self.settle(checks)
+
+    def settle(self, checks: int) -> None:
+        """Check inside the sphere, and follow up any point there, until it is clear."""
         for _ in range(_MOST_CHECKS):
             if self.points:
                 check(self._surface, self.points, checks, self._rng)
             if not self._follow_nearer_point():
                 break
 
-    def _descend(self, start: FloatArray) -> None:
-        self.add(descend(self._surface, start, self.points, self._rng, self._most_steps))
+    def _descend(self, start: FloatArray) -> bool:
+        """Whether it led to a new design point that is near enough to matter."""
+        known = len(self.points)
+        self.add(search := descend(self._surface, start, self.points, self._rng, self._most_steps))
+        return known < len(self.points) and search.distance < self.points[0].distance + 1.5
 
     def _follow_nearer_point(self) -> bool:
         if (start := self.nearer_point()) is not None:
@@ -133,17 +144,31 @@ class Explorer:
 
     def _start_from(self, hits: FloatArray, starts: int) -> None:
         """By turns, the nearest hit and the one least like those of any known design point."""
-        for turn in range(starts):
-            behind = np.full(len(hits), -np.inf)  # 1 on a design point's tangent plane
-            for point in self.points:
-                behind = np.maximum(behind, hits @ point.end / point.distance**2)
-            hits, behind = hits[behind < 0.99], behind[behind < 0.99]
-            if not hits.size:
+        left = starts
+        for turn in range(4 * starts):
+            reached = behind(hits, self.points)
+            hits, reached = hits[reached < 0.99], reached[reached < 0.99]
+            if not (hits.size and left):
                 break
             radius = np.linalg.norm(hits, axis=1)
-            start = hits[np.argmin(behind if turn % 2 and self.points else radius)]
-            self._descend(start)
+            start = hits[np.argmin(reached if turn % 2 and self.points else radius)]
+            left -= not self._descend(start)
             hits = hits[hits @ start < 0.98 * radius * length(start)]
+
+    def _start_from_wide_draws(self, draws: int, starts: int) -> None:
+        """By turns, the nearest lead and the one that faces most unlike any design point."""
+        hits, left = WideHits(self._surface, self.points, draws, self._rng), starts
+        for _ in range(_MOST_ROUNDS):
+            leads, known = hits.take_leads(self.points, 1 + draws // 500), len(self.points)
+            while leads.u.size and left and len(self.points) < _MOST_POINTS:
+                likeness = behind(leads.normals, self.points)
+                radius = np.linalg.norm(leads.u, axis=1)
+                best = np.argmin(likeness if len(self.searches) % 2 and self.points else radius)
+                left -= not self._descend(leads.u[best])
+                leads = leads.rows(leads.normals @ leads.normals[best] < 0.95)
+                leads = leads.unexplained(self.points)
+            if len(self.points) == known or not left:
+                break
 
     def _start_elsewhere(self, starts: int) -> None:
         """HL-RF from far round the sphere, since a slope can lead to a region that no ray met."""

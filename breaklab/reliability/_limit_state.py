@@ -1,5 +1,6 @@
 """Calling a user's limit state on many points, whether it was written for arrays or for numbers."""
 
+import functools
 import inspect
 import math
 import warnings
@@ -38,13 +39,15 @@ class LimitState:
         except ValueError:  # a compiled function may not declare its arguments
             pass
         self._g, self._names, self._trial = g, names, trial
-        self._takes_arrays: bool | None = None
+
+    @functools.cached_property
+    def takes_arrays(self) -> bool:
+        with np.errstate(all="ignore"):
+            return self._is_elementwise()
 
     def __call__(self, x: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
-            if self._takes_arrays is None:
-                self._takes_arrays = self._is_elementwise()
-            if not self._takes_arrays:
+            if not self.takes_arrays:
                 return np.array([self._at(point)[0] for point in x], dtype=float)
             try:
                 result = self._on_arrays(x)
@@ -64,7 +67,7 @@ class LimitState:
 
     def _at(self, point: FloatArray) -> tuple[float, str]:
         try:
-            if self._takes_arrays:
+            if self.takes_arrays:
                 result = self._on_arrays(point[None])
             else:
                 result = self._g(**dict(zip(self._names, point.tolist(), strict=True)))

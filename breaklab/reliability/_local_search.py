@@ -1,5 +1,6 @@
 """Two ways from a starting point to a design point: HL-RF, and a slower one that cannot cycle."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 
-from breaklab._checks import FloatArray
+from breaklab._checks import BoolArray, FloatArray
 from breaklab.reliability._surface import FARTHEST, Search, Surface, direction_and_size, length
 
 _OFF_SURFACE, _OFF_AXIS = 1e-5, 1e-3  # the error in β is of second order in the latter
@@ -97,14 +98,18 @@ def _tangent_on_surface(surface: Surface, u: FloatArray, rng: np.random.Generato
     return [_Plane(u, normal, float(normal @ u))]
 
 
-def _nearest_beyond(planes: list[_Plane], u: FloatArray) -> tuple[FloatArray, list[_Plane]]:
-    """The nearest point beyond all the planes, and those it touches: a least-distance problem."""
+def nearest_beyond_all(normals: FloatArray, offsets: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """The nearest point with normal · u ≥ offset for each row, and the planes that it touches."""
+    wanted = np.append(np.zeros(normals.shape[1]), 1)
+    weights, _ = optimize.nnls(np.vstack([normals.T, offsets]), wanted, maxiter=100 * len(offsets))
+    return weights @ normals / (1 - weights @ offsets), weights > 1e-9
+
+
+def _aim(planes: list[_Plane], u: FloatArray) -> tuple[FloatArray, list[_Plane]]:
     normals = np.array([plane.normal for plane in planes])
     offsets = np.minimum([plane.offset for plane in planes], normals @ u)  # none may shut u out
-    wanted = np.append(np.zeros(u.size), 1)
-    weights, _ = optimize.nnls(np.vstack([normals.T, offsets]), wanted, maxiter=100 * len(planes))
-    touching = [plane for plane, weight in zip(planes, weights, strict=True) if weight > 1e-9]
-    return weights @ normals / (1 - weights @ offsets), touching
+    target, touches = nearest_beyond_all(normals, offsets)
+    return target, list(itertools.compress(planes, touches))
 
 
 def _stretch(path: list[FloatArray], last_aim: FloatArray | None, aim: FloatArray) -> float:
@@ -141,7 +146,7 @@ def descend(
         planes = [plane for plane in planes if length(plane.anchor - u) <= 3 * stride]
         if not planes or stride < 1e-7:
             break
-        target, touching = _nearest_beyond(planes, u)
+        target, touching = _aim(planes, u)
         if radius - length(target) < _LEAST_GAIN:
             spread = max((length(plane.anchor - u) for plane in touching), default=0)
             if spread < _NEARBY:

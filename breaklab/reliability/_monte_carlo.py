@@ -65,14 +65,18 @@ def running_totals(chunks: Iterable[FloatArray | BoolArray], marks: IntArray) ->
     return np.concatenate(totals)
 
 
-def failed_draws(problem: Problem, u: FloatArray) -> BoolArray:
+def not_finite(problem: Problem, u: FloatArray) -> InputError:
+    return InputError(
+        f"g is not finite at {problem._describe(u)}. Such draws cannot be left out without bias. "
+        "Make g return a negative number there if that is a failure and a positive one if not, "
+        "or choose distributions that cannot take such values."
+    )
+
+
+def _failed_draws(problem: Problem, u: FloatArray) -> BoolArray:
     margin = problem._margin(u)
     for row in np.flatnonzero(~np.isfinite(margin))[:1]:
-        raise InputError(
-            f"g is not finite at {problem._describe(u[row])}. Such draws cannot be left out "
-            "without bias. Make g return a negative number there if that is a failure and a "
-            "positive one if not, or choose distributions that cannot take such values."
-        )
+        raise not_finite(problem, u[row])
     return margin <= 0
 
 
@@ -123,7 +127,7 @@ def monte_carlo(problem: Problem, samples: int = 100_000, seed: Seed = 0) -> Est
     samples, variables = count("samples", samples), len(problem.names)
     rng, marks = generator(seed), checkpoints(samples)
     flags = (
-        failed_draws(problem, rng.standard_normal((rows, variables)))
+        _failed_draws(problem, rng.standard_normal((rows, variables)))
         for rows in chunk_sizes(samples, variables)
     )
     return _from_counts(marks, running_totals(flags, marks))

@@ -14,6 +14,7 @@ from breaklab.reliability._distributions import Distribution
 from breaklab.reliability._limit_state import LimitState
 from breaklab.reliability._marginals import Marginals
 from breaklab.reliability._nataf import checked_correlation, normal_factor
+from breaklab.reliability._system import System, SystemState
 
 
 class Problem:
@@ -50,8 +51,9 @@ class Problem:
             self._correlation = checked_correlation(correlation, self._names)
             if np.triu(self._correlation, 1).any():
                 self._factor = normal_factor(self._correlation, self._marginals, self._names)
-        trial = np.random.default_rng(0).uniform(-1, 1, (3, len(variables)))
-        self._limit_state = LimitState(g, self._names, self._physical(trial))
+        rows, state = (12, SystemState) if isinstance(g, System) else (3, LimitState)
+        trial = self._physical(np.random.default_rng(0).uniform(-1, 1, (rows, len(variables))))
+        self._limit_state: LimitState | SystemState = state(g, self._names, trial)
 
     @property
     def g(self) -> Callable[..., Any]:
@@ -102,7 +104,20 @@ class Problem:
             return self._marginals.from_normal(u if self._factor is None else u @ self._factor.T)
 
     def _margin(self, u: FloatArray) -> FloatArray:
-        return self._limit_state(self._physical(u))
+        """g in standard space, but with a system's modes in like units."""
+        state, x = self._limit_state, self._physical(u)
+        return state.balanced(x) if isinstance(state, SystemState) else state(x)
+
+    def _modes(self) -> dict[str, "Problem"]:
+        """Each mode of a system as a problem in its own variables. A plain g has none."""
+        if not isinstance(state := self._limit_state, SystemState):
+            return {}
+        problems = {}
+        for label, mode in state.system.modes():
+            columns = state.columns[label]
+            variables = {self._names[c]: self._variables[self._names[c]] for c in columns}
+            problems[label] = Problem(mode, variables, self._correlation[np.ix_(columns, columns)])
+        return problems
 
     def _describe(self, u: FloatArray) -> str:
         return self._limit_state.describe(self._physical(u[None])[0])

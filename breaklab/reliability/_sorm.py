@@ -7,9 +7,13 @@ import numpy as np
 from scipy import linalg, special
 
 from breaklab._checks import FloatArray, positive
-from breaklab.reliability._form import DesignPoint, FirstOrder, form
+from breaklab.reliability._first_order import DesignPoint, FirstOrder
+from breaklab.reliability._form import form
+from breaklab.reliability._form_warnings import against_sampling
 from breaklab.reliability._problem import Problem
 from breaklab.reliability._surface import Surface
+
+_OUT_BY = 1.5  # more is asked of SORM than of FORM
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -129,5 +133,7 @@ def sorm(
     for fault in faults[:1]:
         warnings.append(f"Breitung's formula is not valid: {fault}. Use importance_sampling.")
     pf = math.nan if faults else tail if first.beta >= 0 else 1 - tail
+    if first.sampled and not faults:
+        warnings += against_sampling("Breitung's formula", pf, first.sampled, _OUT_BY)
     evaluations = first.evaluations + surface.evaluations
     return SecondOrder(pf, not faults, curvatures[0], first, evaluations, (*warnings,))

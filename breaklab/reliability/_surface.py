@@ -68,6 +68,10 @@ class Surface:
             self.nearest_beyond = _nearest(u[beyond], self.nearest_beyond)
         return values
 
+    def margin(self, u: FloatArray) -> FloatArray:
+        """With g's own sign, so that zero or less is failure."""
+        return self.sign * self(u)
+
     def at(self, u: FloatArray) -> float:
         return float(self(u[None])[0])
 
