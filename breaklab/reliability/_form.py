@@ -12,12 +12,13 @@ from breaklab._errors import InputError
 from breaklab.reliability import _form_warnings as doubts
 from breaklab.reliability._first_order import FirstOrder, design_point
 from breaklab.reliability._global_search import Explorer, check
+from breaklab.reliability._levels import Sampler
 from breaklab.reliability._local_search import hl_rf
-from breaklab.reliability._mixture import Margin, Mixture, fitted_mixture
+from breaklab.reliability._mixture import Mixture, fitted_mixture
 from breaklab.reliability._monte_carlo import Estimate
 from breaklab.reliability._problem import Problem
-from breaklab.reliability._subset import Climb
-from breaklab.reliability._surface import Search, Surface
+from breaklab.reliability._subset import by_levels
+from breaklab.reliability._surface import Margin, Search, Surface
 from breaklab.reliability._system import SystemState
 from breaklab.reliability._system_search import Modes
 from breaklab.reliability._weighted import weighted_estimate
@@ -42,7 +43,8 @@ def _sample(
     mixture = fitted_mixture(margin, points, draws, rng)
     found = weighted_estimate(margin, mixture, draws * (20 if precise else 1), rng).estimate
     if found.warnings and mixture.counts_failure:
-        found = Climb(margin, points[0].end.size, False, rng).run(draws * (5 if precise else 1))
+        sampler = Sampler(margin, points[0].end.size, scouts=True, rng=rng)
+        found = by_levels(sampler, draws * (5 if precise else 1))
     return found, mixture
 
 

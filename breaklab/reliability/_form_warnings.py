@@ -10,12 +10,17 @@ from breaklab.reliability._monte_carlo import Estimate
 from breaklab.reliability._problem import Problem
 from breaklab.reliability._surface import FARTHEST, Search, Surface, length
 
-SKIPPED = (
-    "g takes only numbers, so two checks were skipped: the wide draws that look for a hidden way "
-    "to fail, and the estimate of Pf by sampling. To have them, write g for arrays: np.minimum and "
-    "np.where in place of min and if."
-)
 _ROUNDING = 1e-14  # of 1 - Pf
+
+
+def skipped(checks: str) -> str:
+    return (
+        f"g takes only numbers, so to keep the evaluations few, this skipped {checks}. For every "
+        "check, write g for arrays: np.minimum and np.where in place of min and if."
+    )
+
+
+SKIPPED = skipped("the wide draws that look for a hidden way to fail, and the check of Pf by sampling")
 
 
 def why_no_answer(problem: Problem, surface: Surface, first: Search, alone: bool) -> str:

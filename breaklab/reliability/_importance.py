@@ -1,5 +1,6 @@
 """Importance sampling: draw where failure is, and weigh each draw by how rare it really is."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -42,7 +43,7 @@ def importance_sampling(
     if undefined is not None:
         raise not_finite(problem, undefined)
     # Those of FORM's doubts that send the reader here are answered.
-    doubts = [text for text in first.warnings if "importance_sampling" not in text]
+    doubts = [text for text in first.warnings if not re.search("importance.sampling", text)]
     if strays and first.sampled is None:
         doubts.append(
             f"No design point explains {strays} of the draws that count, so the search may have "

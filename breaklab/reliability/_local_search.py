@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 
-from breaklab._checks import BoolArray, FloatArray
+from breaklab._checks import FloatArray
+from breaklab.reliability._corner import close_corner, nearest_beyond_all
 from breaklab.reliability._surface import FARTHEST, Search, Surface, direction_and_size, length
 
 _OFF_SURFACE, _OFF_AXIS = 1e-5, 1e-3  # the error in β is of second order in the latter
@@ -98,13 +99,6 @@ def _tangent_on_surface(surface: Surface, u: FloatArray, rng: np.random.Generato
     return [_Plane(u, normal, float(normal @ u))]
 
 
-def nearest_beyond_all(normals: FloatArray, offsets: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """The nearest point with normal · u ≥ offset for each row, and the planes that it touches."""
-    wanted = np.append(np.zeros(normals.shape[1]), 1)
-    weights, _ = optimize.nnls(np.vstack([normals.T, offsets]), wanted, maxiter=100 * len(offsets))
-    return weights @ normals / (1 - weights @ offsets), weights > 1e-9
-
-
 def _aim(planes: list[_Plane], u: FloatArray) -> tuple[FloatArray, list[_Plane]]:
     normals = np.array([plane.normal for plane in planes])
     offsets = np.minimum([plane.offset for plane in planes], normals @ u)  # none may shut u out
@@ -168,4 +162,4 @@ def descend(
             slack, found = length(trial - u) / 2, _tangent(surface, trial, rng)
             planes += [plane for plane in found if plane.offset - plane.normal @ u < slack]
             last_aim, stride = None, 0.7 * min(stride, 4 * stretch * wanted)
-    return Search(path, converged=False)
+    return close_corner(surface, Search(path, converged=False), rng)

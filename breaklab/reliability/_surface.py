@@ -1,6 +1,7 @@
 """The limit state in standard normal space, with a memory of what a search has seen."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from breaklab._errors import InputError
 from breaklab.reliability._problem import Problem
 
 FARTHEST = 37.0  # Φ(-37) is about the smallest probability that a float can hold
+Margin = Callable[[FloatArray], FloatArray]  # g at rows of standard space
 
 
 def length(vector: FloatArray) -> float:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import linalg, optimize
 
 from breaklab._checks import FloatArray
+from breaklab.reliability._corner import nearest_beyond_all
 from breaklab.reliability._first_order import FirstOrder
-from breaklab.reliability._local_search import nearest_beyond_all
 from breaklab.reliability._problem import Problem
 from breaklab.reliability._surface import FARTHEST, Search, Surface, length
 from breaklab.reliability._system import System, SystemState

@@ -9,10 +9,11 @@ import pandas as pd
 from scipy import special
 
 from breaklab._checks import FloatArray
-from breaklab.reliability._mixture import UNMOVED, Margin, Mixture
+from breaklab.reliability._mixture import UNMOVED, Mixture
 from breaklab.reliability._monte_carlo import Estimate, checkpoints, chunk_sizes, running_totals
+from breaklab.reliability._surface import Margin
 
-_FEWEST_EFFECTIVE = 50
+_FEWEST_EFFECTIVE, _FEWEST_AT_A_POINT = 50, 5
 
 
 class Weighted(NamedTuple):
@@ -27,17 +28,20 @@ def weighted_estimate(
     """A draw at which g is not finite is not counted. The estimate warns if that matters."""
     marks, centres, undefined = checkpoints(samples), mixture.centres, []
     log_unit = special.log_ndtr(-mixture.beta)  # or the squares of tiny weights would vanish
+    squared, by_point = (centres**2).sum(axis=1), np.zeros((2, len(centres)))
 
     def terms() -> Iterator[FloatArray]:
         for rows in chunk_sizes(samples, max(centres.shape)):
-            u, log_weight, cloud = mixture.draw(rows, rng)
+            u, log_weight, ordinary = mixture.draw(rows, rng)
             weight = np.exp(np.minimum(log_weight - log_unit, 300))
             finite = np.isfinite(values := margin(u))
-            undefined.extend(u[~finite & (cloud < mixture.plain_clouds)][:1])
+            undefined.extend(u[~finite & ordinary][:1])
             failed = finite & (values <= 0)
             counted = finite & (failed == mixture.counts_failure)
-            stray = counted & (u @ centres.T < 0.3 * (centres**2).sum(axis=1)).all(axis=1)
-            each = weight * counted
+            along, each = u @ centres.T, weight * counted
+            stray = counted & (along < 0.3 * squared).all(axis=1)
+            nearest = (2 * along - squared).argmax(axis=1)
+            by_point[:] += [np.bincount(nearest, each**k, len(centres)) for k in (1, 2)]
             yield np.column_stack([each, each**2, failed, weight * ~finite, stray])
 
     total, squares, failures, unknown, strays = running_totals(terms(), marks).T
@@ -54,6 +58,14 @@ def weighted_estimate(
             "equal ones, so neither Pf nor its interval can be trusted. Take more draws. If that "
             "does not help, most failures lie far from the design points: use subset_simulation."
         )
+    else:
+        could_matter = special.log_ndtr(-np.sqrt(squared)) - log_unit > math.log(total[-1] / samples)
+        thin = could_matter & (by_point[0] ** 2 <= _FEWEST_AT_A_POINT * by_point[1])
+        warnings += [
+            f"The weights are degenerate near the design point at a distance of {distance:.3f}, "
+            "so Pf may be too low. Take more draws, or use subset_simulation."
+            for distance in np.sqrt(squared[thin][:1])
+        ]
     if unknown[-1] > 0.01 * total[-1]:
         warnings.append(
             "g is not finite on draws with a probability of about "
