@@ -96,3 +96,20 @@ def waves(rng, size):
 
 
 FAMILIES = (series, parallel, quadric, islands, waves)
+
+
+def mild(rng, size):
+    """Nothing to warn of: a gentle bend, in any unit, with mixed and correlated variables."""
+    beta, (ahead,) = rng.uniform(-3, 6), _directions(rng, 1, size)
+    bend = rng.uniform(-0.3, 0.5) / max(abs(beta), 2) / size
+    laws = [reliability.normal, reliability.lognormal, reliability.gumbel]
+    variables = {f"x{i}": laws[rng.integers(3)](10, rng.uniform(0.5, 2)) for i in range(size)}
+    rho, unit = rng.choice([0, 0.4]), 10 ** rng.uniform(-6, 6)
+    matrix = rho + (1 - rho) * np.eye(size)
+    space = Problem(lambda **x: 0, variables, matrix)
+
+    def g(**x):
+        u = space.to_standard(x)
+        return unit * (beta - u @ ahead + bend * ((u**2).sum(axis=-1) - (u @ ahead) ** 2) / 2)
+
+    return Problem(g, variables, matrix), beta

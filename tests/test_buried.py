@@ -261,7 +261,7 @@ def test_a_map_is_the_methods_cell_by_cell(limit):
         cell = D300.but(cover=cover, trench_width=width)
         assert found.loc[cover, width] == near(cornell(cell, limit), 1e-5)
     by_form = beta_map(D300, limit, method="form", cover=[2], wall=[0.05]).iloc[0, 0]
-    assert by_form == form(pipe_problem(D300, limit)).beta
+    assert by_form == near(form(pipe_problem(D300, limit), starts=2, checks=50).beta, 1e-4)
 
 
 def test_the_problems_are_the_models():
@@ -281,12 +281,16 @@ def test_one_random_variable(limit):
     others = dict.fromkeys(pipe_problem(D300, limit).names, 0)
     problem = pipe_problem(D300, limit, cv=others | {"tensile_strength": 0.3})
     breaks_at = optimize.brentq(lambda strength: problem.g(tensile_strength=strength), 1e4, 4e6)
-    assert form(problem).pf == near(problem.variables["tensile_strength"].cdf(breaks_at))
+    assert form(problem, checks=150).pf == near(
+        problem.variables["tensile_strength"].cdf(breaks_at)
+    )
 
 
 def test_form_agrees_with_itself_and_with_sampling():
     pipe = D300.but(void=(15.5, 17.5))
-    margin, ratio = (form(pipe_problem(pipe, limit)).beta for limit in ("beam", "beam ratio"))
+    margin, ratio = (
+        form(pipe_problem(pipe, limit), checks=150).beta for limit in ("beam", "beam ratio")
+    )
     assert margin == near(ratio)
     poor = pipe_problem(D800.but(bedding_degrees=30))
     crude, weighted = monte_carlo(poor, 200_000), importance_sampling(poor)

@@ -178,7 +178,7 @@ def test_10_the_indices():
     leaders = []
     for case in lesson["CASES"].values():
         cornell, first, sampled = lesson["three_ways"](*case)
-        assert first.beta == pytest.approx(form(pipe_problem(*case)).beta, abs=0.001)
+        assert first.beta == pytest.approx(form(pipe_problem(*case), checks=150).beta, abs=0.001)
         assert first.beta == pytest.approx(sampled.beta, abs=0.15)
         gap = first.beta - cornell.beta
         assert abs(gap) < 0.25 if first.beta < 3 else gap > 0.9

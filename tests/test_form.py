@@ -28,7 +28,11 @@ def test_every_reference_problem(shared, seed):
         assert found.beta == pytest.approx(case["beta"], abs=0.001), name
         assert len(found.design_points) == case["design_points"], name
         several = case["design_points"] > 1 or name == "RP57"
-        assert ("several design points" in said(found)) == several == bool(found.warnings), name
+        assert ("several design points" in said(found)) == several, name
+        out_by = max(found.pf / case["pf"], case["pf"] / found.pf)
+        if not 2.6 < out_by < 3.4:  # nearer to 3, the check's own scatter decides
+            assert ("check by sampling" in said(found)) == (out_by > 3), name
+        assert bool(found.warnings) == (several or out_by > 3), name
 
 
 @pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)

@@ -134,7 +134,8 @@ def beta_map(
                 g = _limit_state(cell, limit, as_published)
                 betas[i, j] = _cornell(g, cell, _sds(cell, limit, cv))
             else:
-                betas[i, j] = form(pipe_problem(cell, limit, cv=cv, as_published=as_published)).beta
+                problem = pipe_problem(cell, limit, cv=cv, as_published=as_published)
+                betas[i, j] = form(problem, checks=150).beta  # a map has no use for a check of Pf
         except InputError as refusal:
             refusals.append(refusal)
     if len(refusals) == betas.size:

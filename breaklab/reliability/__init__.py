@@ -1,4 +1,13 @@
-"""The probability that a limit state fails: one problem, and methods that can be swapped."""
+"""The probability that a limit state fails: one problem, and methods that can be swapped.
+
+A `Problem` is a limit state g and its random variables; `series` and `parallel` make a g from
+several modes. `fosm`, `form` and `sorm` approximate Pf from g's slopes and bends. `monte_carlo`,
+`importance_sampling` and `subset_simulation` estimate it, with an interval. Read their `warnings`.
+
+>>> problem = Problem(lambda R, S: R - S, {"R": normal(300, 30), "S": normal(200, 40)})
+>>> round(form(problem).pf, 2), round(monte_carlo(problem).pf, 2)
+(0.02, 0.02)
+"""
 
 from breaklab.reliability._distributions import (
     beta,

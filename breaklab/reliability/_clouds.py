@@ -10,7 +10,7 @@ from breaklab._checks import BoolArray, FloatArray, IntArray
 from breaklab.reliability._chains import Stride
 from breaklab.reliability._surface import length
 
-_STEPS = 120
+_STEPS = 150
 
 
 class Clouds(NamedTuple):
@@ -83,9 +83,12 @@ def on_points(centres: FloatArray, sd: float) -> Clouds:
 
 
 def in_corner(
-    inside: Callable[[FloatArray], BoolArray], tip: FloatArray, chains: int, rng: np.random.Generator
+    inside: Callable[[FloatArray], BoolArray],
+    tip: FloatArray,
+    chains: int,
+    rng: np.random.Generator,
 ) -> Clouds:
-    """A round cloud on a corner of k faces has one draw in 2ᵏ inside it. So walk in, and fit one."""
+    """A round cloud on a corner of k faces has one draw in 2ᵏ inside. So walk in, and fit one."""
     # From the very tip nearly every step leads out.
     starts = np.outer(1 + np.array([1, 0.3, 0.1, 0.001]) / max(length(tip), 1e-3), tip)
     u, stride, visited = np.tile(starts[inside(starts).argmax()], (chains, 1)), Stride(0.2), []

@@ -18,7 +18,9 @@ def nearest_beyond_all(normals: FloatArray, offsets: FloatArray) -> tuple[FloatA
     return weights @ normals / (1 - weights @ offsets), weights > 1e-9
 
 
-def _face(surface: Surface, inner: FloatArray, outer: FloatArray) -> tuple[FloatArray, float] | None:
+def _face(
+    surface: Surface, inner: FloatArray, outer: FloatArray
+) -> tuple[FloatArray, float] | None:
     """The plane through which the way from `inner` to `outer` leaves, seen from the inside.
 
     From outside, g may be another mode altogether.

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 from scipy import linalg
 
@@ -79,7 +80,11 @@ def design_point(problem: Problem, surface: Surface, search: Search) -> DesignPo
     if beta:
         alpha = u / beta
     else:
-        alpha, _ = direction_and_size(-surface.sign * surface.gradient(u, surface.at_origin))
+        alpha, slope = direction_and_size(-surface.sign * surface.gradient(u, surface.at_origin))
+        if not slope:  # on a corner, where only the faces have one
+            beside = -10 * surface.step * np.arange(1.0, 1 + u.size)
+            gradient = surface.gradient(beside, surface.at(beside))
+            alpha, _ = direction_and_size(-surface.sign * gradient)
     # With a correlation, α depends on the order of the variables; the slopes along them do not.
     factor = problem._factor
     slopes = alpha if factor is None else linalg.solve_triangular(factor.T, alpha)

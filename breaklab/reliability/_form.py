@@ -25,7 +25,8 @@ from breaklab.reliability._weighted import weighted_estimate
 
 _AS_NEAR = 1.05
 _WIDE_DRAWS, _TRIAL_DRAWS = 50, 4  # for each of `checks`
-_FEWEST_TRIALS, _SYSTEM_DRAWS = 600, 2400
+_THOROUGH = 200  # fewer checks than this mean that g is costly
+_SYSTEM_DRAWS = 2400
 _OUT_BY = 3
 
 
@@ -41,10 +42,12 @@ def _sample(
 ) -> tuple[Estimate, Mixture]:
     """Pf by importance sampling, or by subset simulation where its weights are degenerate."""
     mixture = fitted_mixture(margin, points, draws, rng)
-    found = weighted_estimate(margin, mixture, draws * (20 if precise else 1), rng).estimate
+    samples, fewest = (20 * draws, 200) if precise else (draws, 15)
+    found = weighted_estimate(margin, mixture, samples, rng, fewest).estimate
     if found.warnings and mixture.counts_failure:
         sampler = Sampler(margin, points[0].end.size, scouts=True, rng=rng)
-        found = by_levels(sampler, draws * (5 if precise else 1))
+        other = by_levels(sampler, samples // 4 if precise else samples)
+        found = other if other.failures else found
     return found, mixture
 
 
@@ -66,8 +69,9 @@ def form(
     and more while these keep finding design points. Last, `checks` points are tried inside the
     sphere of radius β; a failure there is followed up, or with `starts=1` reported.
 
-    If g takes arrays and `starts` is over 1, about 60 × `checks` more draws look widely for a
-    hidden way to fail and estimate Pf, with a warning if Φ(-β) is out by over a factor of 3.
+    If g takes arrays, about 65 × `checks` more draws look widely for a hidden way to fail, and
+    estimate Pf, with a warning if Φ(-β) is out by over a factor of 3. For a costly g, leave these
+    out with `checks` under 200, or `starts=1`.
 
     `starts=1, checks=0` is the textbook method, and `line_search=False` makes it plain HL-RF.
     `step` is that of the finite differences, in standard deviations: raise it if g is noisy.
@@ -81,15 +85,16 @@ def form(
     starts, checks = count("starts", starts), count("checks", checks, least=0)
     most_steps, rng = count("max_iterations", max_iterations), generator(seed)
     surface, state = Surface(problem, positive("step", step)), problem._limit_state
-    on_surface, thorough = surface.at_origin == 0, starts > 1 and checks > 0
+    on_surface, thorough = surface.at_origin == 0, starts > 1 and checks >= _THOROUGH
     sampling = thorough and state.takes_arrays
     explorer = Explorer(surface, rng, 3 * most_steps)
 
-    options = {"starts": starts, "checks": checks, "max_iterations": most_steps}
-    search = functools.partial(form, line_search=line_search, step=step, seed=rng)
-    modes = {name: search(mode, **options) for name, mode in problem._modes().items()}
+    search = functools.partial(
+        form, starts=starts, checks=checks, line_search=line_search, max_iterations=most_steps
+    )
+    modes = {name: search(mode, step=step, seed=rng) for name, mode in problem._modes().items()}
     system = Modes(problem, state, modes) if isinstance(state, SystemState) else None
-    for each in system.searches(surface, most_steps) if system and not on_surface else ():
+    for each in system.searches(surface, most_steps) if system else ():
         explorer.add(each)
     if start is not None or not explorer.points:
         u = surface.origin if start is None or on_surface else _start(problem, start)
@@ -102,11 +107,12 @@ def form(
     elif explorer.points:
         check(surface, explorer.points, checks, rng)
     sampled = mixture = None
-    if sampling and explorer.points:
-        draws = max(_TRIAL_DRAWS * checks, _FEWEST_TRIALS)
+    for _ in range(2 if sampling and explorer.points else 0):
+        draws = _TRIAL_DRAWS * checks
         sampled, mixture = _sample(surface.margin, explorer.points, draws, bool(system), rng)
-        if not alone and explorer.nearer_point() is not None:  # those draws are a check too
-            explorer.settle(checks)
+        if alone or explorer.nearer_point() is None:
+            break
+        explorer.settle(checks)  # those draws met a nearer failure: follow it, and draw again
     nearer = explorer.nearer_point()
     found = explorer.points if alone or nearer is None else []
 

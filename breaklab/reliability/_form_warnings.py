@@ -20,7 +20,9 @@ def skipped(checks: str) -> str:
     )
 
 
-SKIPPED = skipped("the wide draws that look for a hidden way to fail, and the check of Pf by sampling")
+SKIPPED = skipped(
+    "the wide draws that look for a hidden way to fail, and the check of Pf by sampling"
+)
 
 
 def why_no_answer(problem: Problem, surface: Surface, first: Search, alone: bool) -> str:

@@ -108,7 +108,7 @@ class Explorer:
         self._start_from(hits, starts - 1 - starts // 4)
         self._start_elsewhere(max(starts - len(self.searches), starts // 4))
         if wide_draws:
-            self._start_from_wide_draws(wide_draws, starts)
+            self._start_from_wide_draws(wide_draws, 1 + starts // 2)
         self._drop_saddles()
         self.settle(checks)
 

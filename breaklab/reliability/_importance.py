@@ -13,6 +13,8 @@ from breaklab.reliability._monte_carlo import Estimate, monte_carlo, not_finite
 from breaklab.reliability._problem import Problem
 from breaklab.reliability._weighted import weighted_estimate
 
+_FEWEST_EFFECTIVE = 50
+
 
 def importance_sampling(
     problem: Problem,
@@ -39,7 +41,8 @@ def importance_sampling(
         return replace(crude, evaluations=samples + first.evaluations, warnings=warnings)
     centres = np.array([point.u for point in (*first.design_points, *first.farther_points)])
     mixture = first._mixture or Mixture(centres, counts_failure=first.beta >= 0)
-    found, undefined, strays = weighted_estimate(problem._margin, mixture, samples, generator(seed))
+    rng, fewest = generator(seed), max(_FEWEST_EFFECTIVE, samples / 1000)
+    found, undefined, strays = weighted_estimate(problem._margin, mixture, samples, rng, fewest)
     if undefined is not None:
         raise not_finite(problem, undefined)
     # Those of FORM's doubts that send the reader here are answered.

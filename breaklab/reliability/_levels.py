@@ -17,6 +17,7 @@ from breaklab.reliability._surface import FARTHEST, Margin
 
 CHAIN = 10  # a level keeps one draw in this many, and each grows back into as many
 _SCOUTS, _WIDEST = 3, 6.0  # scouts for each plain draw at the start, and their greatest spread
+_EXTRA_STEPS = 3
 
 
 def _spread(width: FloatArray) -> FloatArray:
@@ -100,8 +101,14 @@ class Sampler:
         """A Markov chain from each seed, which keeps the normal law and never leaves the level."""
         chain = [seeds]
         for _ in range(length - 1):
-            moved = self._step(chain[-1], level)
-            chain.append(self._respread(moved, level) if self._scouts else moved)
+            now = self._step(chain[-1], level)
+            # Deep draws may be shut in a corner, where a chain mixes slowly: they take more steps.
+            if (chosen := now.g < level.depth).any():
+                deep = now.rows(chosen)
+                for _ in range(_EXTRA_STEPS):
+                    deep = self._step(deep, level, below=level.depth)
+                now.u[chosen], now.width[chosen], now.g[chosen] = deep.u, deep.width, deep.g
+            chain.append(now)
         return Draws(*map(np.concatenate, zip(*chain, strict=True)))
 
     def _evaluate(self, u: FloatArray, width: FloatArray, family: IntArray) -> Draws:
@@ -111,7 +118,7 @@ class Sampler:
             self.undefined = u[lost][0]
         return Draws(u, width, np.where(np.isfinite(g), g, np.inf), family)
 
-    def _step(self, now: Draws, level: Level) -> Draws:
+    def _step(self, now: Draws, level: Level, below: float = math.inf) -> Draws:
         turns = (self._rng.uniform(size=len(now.g)) < 0.1) & self._scouts  # these try a new width
         other = self._rng.uniform(-1 / _SCOUTS, max(level.widest, level.widest_deep), len(now.g))
         # A step that changed its kind of stride could not be undone, so kinds go by width alone.
@@ -120,21 +127,22 @@ class Sampler:
         for kind, stride in enumerate(self._strides):
             u[kinds == kind] = stride.propose(u[kinds == kind], self._rng)
         tried = self._evaluate(u, np.where(turns, other, now.width), now.family)
-        moves = level.holds(tried)
+        moves = level.holds(tried) & (tried.g < below)
         for kind, stride in enumerate(self._strides[:3]):
             stride.learn(moves[kinds == kind])
         width, g = np.where(moves, tried.width, now.width), np.where(moves, tried.g, now.g)
-        return Draws(np.where(moves[:, None], u, now.u), width, g, now.family)
+        moved = Draws(np.where(moves[:, None], u, now.u), width, g, now.family)
+        return self._respread(moved, level) if self._scouts else moved
 
     def _respread(self, draws: Draws, level: Level) -> Draws:
-        """A failure could have come from another width: Metropolis steps that cost no evaluation."""
+        """A failure could have come from another width: Metropolis steps, at no evaluation."""
         width, first, widest = draws.width, _spread(draws.width), level.widest_for(draws)
         squared = (draws.u**2).sum(axis=1) * first**2
 
         def log_density(spread: FloatArray) -> FloatArray:
             return np.asarray(-self._size * np.log(spread) - squared / (2 * spread**2))
 
-        for _ in range(3):
+        for _ in range(2):
             other = self._rng.uniform(-1 / _SCOUTS, widest)
             loss = log_density(_spread(width)) - log_density(_spread(other))
             moves = (draws.g <= 0) & (loss < self._rng.exponential(size=len(width)))

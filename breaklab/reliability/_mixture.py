@@ -65,13 +65,16 @@ def fitted_mixture(
     parts = [on_points(centres, 1), *(in_corner(counts, tip, draws // 16, rng) for tip in tips)]
     clouds = joined((0.2, on_origin(size, 1.5)), *((0.8 / len(parts), part) for part in parts))
     for _ in range(_MOST_FITS):
-        u, log_weights, _ = Mixture(centres, counts_failure, clouds).draw(draws, rng)
+        trial = Mixture(centres, counts_failure, clouds)
+        u, log_weights, _ = trial.draw(draws, rng)
         if not (counted := counts(u)).any():
             continue
         u, log_weights = u[counted], log_weights[counted]
         weights = np.exp(log_weights - log_weights.max())
         ceiling = np.sort(log_weights)[-math.isqrt(len(u))]  # or a few draws would decide it all
         clouds = clouds.refitted(u, np.exp(np.minimum(log_weights - ceiling, 0)))
-        if weights.sum() ** 2 / (weights**2).sum() > 0.08 * draws:
+        if weights.sum() ** 2 / (weights**2).sum() > 0.3 * draws / (
+            1 + trial.beta
+        ):  # as on a plane
             break
     return Mixture(centres, counts_failure, clouds)

@@ -51,9 +51,12 @@ class Problem:
             self._correlation = checked_correlation(correlation, self._names)
             if np.triu(self._correlation, 1).any():
                 self._factor = normal_factor(self._correlation, self._marginals, self._names)
-        rows, state = (12, SystemState) if isinstance(g, System) else (3, LimitState)
-        trial = self._physical(np.random.default_rng(0).uniform(-1, 1, (rows, len(variables))))
-        self._limit_state: LimitState | SystemState = state(g, self._names, trial)
+        trial = self._physical(np.random.default_rng(0).uniform(-1, 1, (12, len(variables))))
+        self._limit_state = (
+            SystemState(g, self._names, trial)
+            if isinstance(g, System)
+            else LimitState(g, self._names, trial[:3])
+        )
 
     @property
     def g(self) -> Callable[..., Any]:

@@ -21,7 +21,8 @@ def _estimate(failed: IntArray, scale: float, first_level: int) -> tuple[list[fl
     """Pf and its interval from the failures' families, and how many equal families they are worth.
 
     Chains are correlated within a level and between levels, but families are as good as
-    independent, so the scatter of their sizes carries all of that.
+    independent, so the scatter of their sizes carries all of that. A low run is one that lacks a
+    large family, so the upper limit allows for one more like the largest.
     """
     if not failed.size:
         return [0.0, 0.0, min(3.7 * CHAIN * scale, 1)], 0  # as if each chain were one draw
@@ -29,7 +30,7 @@ def _estimate(failed: IntArray, scale: float, first_level: int) -> tuple[list[fl
     pf, squares = scale * failed.size, float(shares @ shares)
     freedom = max(squares**2 / (shares**4).sum(), 1 / squares / 2, 2)
     factor = math.exp(special.stdtrit(freedom, 0.975) * math.sqrt(squares - 1 / first_level))
-    return [pf, pf / factor, min(pf * factor, 1)], 1 / squares
+    return [pf, pf / factor, min(pf * factor * (1 + float(shares.max())), 1)], 1 / squares
 
 
 def _doubts(families: float, bound: float) -> list[str]:
@@ -40,8 +41,8 @@ def _doubts(families: float, bound: float) -> list[str]:
         ]
     if families < _FEWEST_FAMILIES:
         return [
-            f"The failures descend from only about {families:.0f} of the first draws, so Pf and its "
-            "interval are rough. Take more samples, or write g with series and parallel."
+            f"The failures descend from only about {families:.0f} of the first draws, so Pf and "
+            "its interval are rough. Take more samples, or write g with series and parallel."
         ]
     return []
 
@@ -88,8 +89,9 @@ def subset_simulation(problem: Problem, seed: Seed = 0, *, samples: int | None =
 
     >>> from breaklab.reliability import normal
     >>> loads = {f"x{i}": normal(0, 1) for i in range(25)}
-    >>> round(subset_simulation(Problem(lambda **x: 25 - sum(x.values()), loads)).beta, 1)
-    5.0
+    >>> low, high = subset_simulation(Problem(lambda **x: 25 - sum(x.values()), loads)).interval
+    >>> low < 2.87e-7 < high < 2 * 2.87e-7
+    True
     """
     cheap = problem._limit_state.takes_arrays
     samples = (

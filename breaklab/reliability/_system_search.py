@@ -58,6 +58,10 @@ class Modes:
 
     def searches(self, surface: Surface, most_steps: int) -> Iterator[Search]:
         """One for each of the likeliest sets of modes that would change the system's state."""
+        if not surface.at_origin:
+            touching = any(face.beta == 0 for faces in self._faces.values() for face in faces)
+            yield Search([surface.origin], converged=touching)
+            return
         for cut in self._cuts(self._state.system, iter(self._faces), surface.sign):
             start = self._nearest(cut, surface.sign)
             if len(cut) == 1:

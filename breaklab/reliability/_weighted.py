@@ -13,7 +13,7 @@ from breaklab.reliability._mixture import UNMOVED, Mixture
 from breaklab.reliability._monte_carlo import Estimate, checkpoints, chunk_sizes, running_totals
 from breaklab.reliability._surface import Margin
 
-_FEWEST_EFFECTIVE, _FEWEST_AT_A_POINT = 50, 5
+_FEWEST_AT_A_POINT = 5
 
 
 class Weighted(NamedTuple):
@@ -23,10 +23,14 @@ class Weighted(NamedTuple):
 
 
 def weighted_estimate(
-    margin: Margin, mixture: Mixture, samples: int, rng: np.random.Generator
+    margin: Margin, mixture: Mixture, samples: int, rng: np.random.Generator, fewest: float
 ) -> Weighted:
-    """A draw at which g is not finite is not counted. The estimate warns if that matters."""
-    marks, centres, undefined = checkpoints(samples), mixture.centres, []
+    """The estimate warns if the draws that count are worth under `fewest` equal ones.
+
+    A draw at which g is not finite is left out, with a warning if that matters.
+    """
+    marks, centres = checkpoints(samples), mixture.centres
+    undefined: list[FloatArray] = []
     log_unit = special.log_ndtr(-mixture.beta)  # or the squares of tiny weights would vanish
     squared, by_point = (centres**2).sum(axis=1), np.zeros((2, len(centres)))
 
@@ -52,14 +56,16 @@ def weighted_estimate(
     band = np.clip([mean, mean - half, np.where(total > 0, mean + half, if_none)], 0, 1)
     pf, low, high = band if mixture.counts_failure else 1 - band[[0, 2, 1]]
     effective, warnings = total[-1] ** 2 / squares[-1] if squares[-1] else 0, []
-    if effective < max(_FEWEST_EFFECTIVE, samples / 1000):
+    if effective < fewest:
         warnings.append(
             f"The weights are degenerate: the draws that count are worth only {effective:.0f} "
             "equal ones, so neither Pf nor its interval can be trusted. Take more draws. If that "
             "does not help, most failures lie far from the design points: use subset_simulation."
         )
     else:
-        could_matter = special.log_ndtr(-np.sqrt(squared)) - log_unit > math.log(total[-1] / samples)
+        could_matter = special.log_ndtr(-np.sqrt(squared)) - log_unit > math.log(
+            total[-1] / samples
+        )
         thin = could_matter & (by_point[0] ** 2 <= _FEWEST_AT_A_POINT * by_point[1])
         warnings += [
             f"The weights are degenerate near the design point at a distance of {distance:.3f}, "

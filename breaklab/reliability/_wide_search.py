@@ -13,7 +13,7 @@ _HALVINGS = 12
 
 
 def behind(u: FloatArray, points: Sequence[Search]) -> FloatArray:
-    """How far each row has got towards the design points' tangent planes: 1 on the first it meets."""
+    """How far each row has got towards any design point's tangent plane, on which this is 1."""
     reached = np.full(len(u), -np.inf)
     for point in points:
         reached = np.maximum(reached, u @ point.end / point.distance**2)
