@@ -104,7 +104,9 @@ def test_09_the_traps(shared):
     assert second.curvatures == pytest.approx([0.21] * 19, abs=0.01)
     pf, (first, *_, crude) = races["Tigz"][0], races["Tigz"][1].values()
     assert first.evaluations == 15
-    assert form(lesson["HIDDEN"]).evaluations > 1000
+    assert form(lesson["HIDDEN"]).evaluations > 30_000
+    assert "check by sampling" in form(lesson["TWENTY"]).warnings[0]
+    assert races["RP54"][1]["FORM, one start"].warnings == ()
     astray = races["RP89"][1]["FORM, one start"]
     assert round(astray.pf * 1e9) == 2
     says(

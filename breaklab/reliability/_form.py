@@ -73,6 +73,8 @@ def form(
     estimate Pf, with a warning if Φ(-β) is out by over a factor of 3. For a costly g, leave these
     out with `checks` under 200, or `starts=1`.
 
+    The modes of a `series` or `parallel` system are each searched so, and then put together.
+
     `starts=1, checks=0` is the textbook method, and `line_search=False` makes it plain HL-RF.
     `step` is that of the finite differences, in standard deviations: raise it if g is noisy.
 
@@ -89,6 +91,7 @@ def form(
     sampling = thorough and state.takes_arrays
     explorer = Explorer(surface, rng, 3 * most_steps)
 
+    # A system's modes come first, and give it design points to begin with.
     search = functools.partial(
         form, starts=starts, checks=checks, line_search=line_search, max_iterations=most_steps
     )
@@ -107,12 +110,14 @@ def form(
     elif explorer.points:
         check(surface, explorer.points, checks, rng)
     sampled = mixture = None
-    for _ in range(2 if sampling and explorer.points else 0):
-        draws = _TRIAL_DRAWS * checks
-        sampled, mixture = _sample(surface.margin, explorer.points, draws, bool(system), rng)
-        if alone or explorer.nearer_point() is None:
-            break
-        explorer.settle(checks)  # those draws met a nearer failure: follow it, and draw again
+    if sampling and explorer.points:
+        sample = functools.partial(
+            _sample, surface.margin, draws=_TRIAL_DRAWS * checks, precise=bool(system), rng=rng
+        )
+        sampled, mixture = sample(explorer.points)
+        if not alone and explorer.nearer_point() is not None:  # those draws are a check too
+            explorer.settle(checks)
+            sampled, mixture = sample(explorer.points)
     nearer = explorer.nearer_point()
     found = explorer.points if alone or nearer is None else []
 

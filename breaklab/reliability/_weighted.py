@@ -63,9 +63,8 @@ def weighted_estimate(
             "does not help, most failures lie far from the design points: use subset_simulation."
         )
     else:
-        could_matter = special.log_ndtr(-np.sqrt(squared)) - log_unit > math.log(
-            total[-1] / samples
-        )
+        log_pf = log_unit + math.log(total[-1] / samples)
+        could_matter = special.log_ndtr(-np.sqrt(squared)) > log_pf
         thin = could_matter & (by_point[0] ** 2 <= _FEWEST_AT_A_POINT * by_point[1])
         warnings += [
             f"The weights are degenerate near the design point at a distance of {distance:.3f}, "
