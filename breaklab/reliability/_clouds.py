@@ -1,5 +1,6 @@
 """Normal clouds in standard space, and how to fit them to a region."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from breaklab._checks import BoolArray, FloatArray, IntArray
 from breaklab.reliability._chains import Stride
 from breaklab.reliability._surface import length
 
-_STEPS = 150
+_STEPS = 120
 
 
 class Clouds(NamedTuple):
@@ -90,12 +91,17 @@ def in_corner(
 ) -> Clouds:
     """A round cloud on a corner of k faces has one draw in 2ᵏ inside. So walk in, and fit one."""
     # From the very tip nearly every step leads out.
-    starts = np.outer(1 + np.array([1, 0.3, 0.1, 0.001]) / max(length(tip), 1e-3), tip)
+    depths = np.array([min(math.sqrt(tip.size) / 2, 2.5), 1, 0.3, 0.1, 0.001])
+    starts = np.outer(1 + depths / max(length(tip), 1e-3), tip)
     u, stride, visited = np.tile(starts[inside(starts).argmax()], (chains, 1)), Stride(0.2), []
     for _ in range(_STEPS):
         tried = stride.propose(u, rng)
         stride.learn(moves := inside(tried))
-        visited.append(u := np.where(moves[:, None], tried, u))
+        u = np.where(moves[:, None], tried, u)
+        # Between many faces those steps are short, but one variable can still be drawn afresh.
+        tried = u.copy()
+        tried[np.arange(chains), rng.integers(tip.size, size=chains)] = rng.standard_normal(chains)
+        visited.append(u := np.where(inside(tried)[:, None], tried, u))
     later = np.vstack(visited[_STEPS // 2 :])
     variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(later.T)))
     sds = np.sqrt(np.clip(1.8 * variances, 1e-4, 1))  # too narrow a cloud would give wild weights
