@@ -130,7 +130,7 @@ def memory(_, options):
 
 
 def random(_, options):
-    sizes, seeds, silent = (2, 5, 10, 30), range(1000, 1000 + (options.seeds or 40)), 0
+    sizes, seeds, silent = (2, 5, 10, 30), range(1000, 1000 + (options.seeds or 20)), 0
     print(f"Solved of {len(seeds)} (missed with no warning), by number of variables")
     print(f"{'':10}" + "".join(f"{size:>10}" for size in sizes))
     for family in FAMILIES:
