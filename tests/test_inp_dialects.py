@@ -44,6 +44,7 @@ DIALECTS = {
     "an id with a space": TOWN.replace("\nR 60", '\n"Old Lake" 60;' + " " * 20).replace(
         "R A 500 150 120", '"Old Lake" A 500 150 120;' + " " * 20
     ),
+    "an inch mark in an id": TOWN.replace("A", '6"A'),
     "a long id with accents": TOWN.replace(" A ", f" {'é' * 20} ").replace(
         "\nA ", f"\n{'é' * 20} "
     ),
@@ -59,6 +60,28 @@ def test_read_and_saved_as_epanet_22_has_it(name, epanet_22):
     saved = write_inp(network)
     assert solve(read_inp(saved)).head.to_dict() == solve(network).head.to_dict()
     assert epanet(saved).head.to_dict() == pytest.approx(peer.head.to_dict(), abs=1e-3)
+
+
+@pytest.mark.parametrize("units", ["LPS", "GPM"])
+@pytest.mark.parametrize(
+    "part",
+    [
+        "[PIPES]\nr A B 100 150 100",
+        "[VALVES]\nv A B 150 PRV 20",
+        "[PIPES]\nr A B 100 150 100\n[EMITTERS]\nB 0.5",
+        "[PIPES]\nr A B 100 150 100\n[OPTIONS]\nDEMAND MODEL PDA\nREQUIRED PRESSURE 5000",
+    ],
+    ids=["pipes", "valve", "emitter", "pressure-driven"],
+)
+def test_a_warning_just_where_the_versions_differ_on_pressure_units(units, part, epanet_22):
+    width, metres = (150, 1) if units == "LPS" else (1.5, 0.3048)
+    town = f"[JUNCTIONS]\nA 0 5\nB 0 5\n[RESERVOIRS]\nR 300\n[PIPES]\np R A 5000 {width} 100\n"
+    for unit in ("", "PRESSURE PSI", "PRESSURE KPA", "PRESSURE METERS"):
+        for gravity in (1, 1.2):
+            options = f"[OPTIONS]\nUNITS {units}\n{unit}\nSPECIFIC GRAVITY {gravity}\n"
+            ours = solve(read_inp(content := f"{town}{part}\n{options}".encode()))
+            differs = abs(ours.head["B"] - metres * epanet(content).head["B"]) > 0.01
+            assert ("read this file differently" in str(ours.warnings)) == differs, options
 
 
 def test_every_factor_of_a_long_pattern_line_counts():

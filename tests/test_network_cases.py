@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -238,3 +240,50 @@ def test_a_network_too_large_for_loops_goes_to_epanet(monkeypatch):
     assert solve_many(tigzirt()).solver == "epanet"
     with pytest.raises(InputError, match="too large to solve loop by loop"):
         hardy_cross(tigzirt())
+
+
+TOWER = """[JUNCTIONS]\nA 0 1\n[RESERVOIRS]\nR 60\n[TANKS]\nT 50 2 0 4 10 0
+[PIPES]\np1 R A 100 150 120\np2 A T 100 150 120\n[OPTIONS]\nUNITS LPS\n"""
+
+
+def test_a_tank_that_is_filled_by_a_change_takes_no_more():
+    filled = read_inp(TOWER.encode()).with_nodes(head={"T": 54})
+    alone = 60 - hazen_williams_loss(0.001, 100, 0.15, 120)
+    assert solve(filled).head["A"] == pytest.approx(alone, abs=1e-3)
+    assert "tank T is full" in said(solve(filled))
+    assert solve_many(filled, demand_factor=[[1]]).head[0, 0] == pytest.approx(alone, abs=1e-3)
+
+
+def test_a_level_that_a_tank_cannot_hold_is_named():
+    raised = read_inp(TOWER.encode()).with_nodes(head={"T": 58})
+    for result in solve(raised), solve_many(raised, demand_factor=[[1]]):
+        assert "Tank T cannot hold the level" in said(result)
+
+
+def test_an_island_that_is_traced_is_left_out_like_any_other():
+    island = "[JUNCTIONS]\nX 0 1\nY 0 1\n[PIPES]\np3 X Y 10 100 100\n[OPTIONS]\nQUALITY TRACE X\n"
+    result = solve(read_inp((TOWER + island).encode()), "epanet", allow_cut_off=True)
+    assert result.converged
+    assert result.cut_off == ("X", "Y")
+
+
+def test_a_pump_with_no_demand_is_not_called_shut():
+    text = "[JUNCTIONS]\nA 0 0\nB 0 0\n[RESERVOIRS]\nR 10\n[PUMPS]\nP R A HEAD c\n"
+    text += "[PIPES]\np A B 100 100 100\n[CURVES]\nc 10 30\n[OPTIONS]\nUNITS LPS\n"
+    result = solve(read_inp(text.encode()))
+    assert result.head["B"] == pytest.approx(10 + 30 * 4 / 3, abs=0.01)
+    assert "is shut" not in said(result)
+
+
+def test_pressure_driven_demand_says_how_much_is_drawn():
+    hill = "DEMAND MODEL PDA\nREQUIRED PRESSURE 20\n[JUNCTIONS]\nHill 62 3\n"
+    result = solve(read_inp(f"{TOWER}{hill}[PIPES]\np3 A Hill 10 100 100\n".encode()))
+    assert "Of a demand of 4 L/s, 1 L/s is drawn" in said(result)
+    assert "in reality less water" not in said(result)
+
+
+def test_a_reader_that_stops_early_gets_no_traceback():
+    command = [sys.executable, "-m", "breaklab", "solve", CASES / "small_tower.inp"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""

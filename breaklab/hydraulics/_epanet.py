@@ -14,6 +14,7 @@ from breaklab.hydraulics._binding import ToolkitError
 from breaklab.hydraulics._fittings import Fittings, Remarks, sentences
 from breaklab.hydraulics._head_loss import Losses
 from breaklab.hydraulics._network import Network, listed
+from breaklab.hydraulics._rows import starts
 from breaklab.hydraulics._solution import Solution, refuse_unserved, solution_fields
 from breaklab.hydraulics._toolkit import Project, opened
 from breaklab.hydraulics._writing import rows_for
@@ -145,7 +146,14 @@ class Runner:
 
 @contextmanager
 def running(network: Network, trials: int | None = None) -> Iterator[Runner]:
-    with opened(rows_for(network)) as project:
+    # Water quality plays no part, and a node that it traces could not be deleted as an island.
+    rows = [
+        row.as_comment()
+        if row.section == "[OPTIONS]" and starts(row.line.lstrip(), "QUAL")
+        else row
+        for row in rows_for(network)
+    ]
+    with opened(rows) as project:
         runner = Runner(project, network, trials)
         project.openH()
         try:
@@ -188,7 +196,7 @@ def solve_with_epanet(
         runner.project.setstatusreport(en.FULL_REPORT)
         runner.project.setreport(b"MESSAGES YES")
         state = runner.run()
-        notes = sentences(runner.remarks(state))
+        notes = sentences(runner.remarks(state)) + runner.fittings.shortfall(state)
     if state.failure:
         state = replace(state, failure=state.failure + _troublemakers(runner))
     elif not (allow_cut_off or runner.fittings.is_pressure_driven):

@@ -24,6 +24,7 @@ _BY_STATUS = {
 }
 _AT_A_TANK = "A tank at its limit keeps this shut: {}."
 _IDLE = "Pump {} has a constant power and nowhere to send its water, so it is shut."
+_CHURNS = "Pump {} is running with nowhere to send its water, so it holds its shut-off head."
 _LIFTS = "Water gains head as it passes valve {}, which no real valve can do. Check its direction."
 _BACKFLOW = (
     "The pressure is negative at the emitter at {}, so EPANET has it feed water into the network, "
@@ -126,11 +127,24 @@ class Fittings:
         broken = {rule: self._links[links] for rule, links in rules.items() if links.any()}
         return " ".join(rule.format(listed(names)) for rule, names in broken.items())
 
+    def shortfall(self, state: State) -> list[str]:
+        """How much of a pressure-driven demand is drawn, if not all of it."""
+        if state.failure or not self.is_pressure_driven:
+            return []
+        asked = 1000 * self._network._nodes.demand.clip(lower=0).to_numpy()[state.supplied].sum()
+        deficits = self.node_values(en.DEMANDDEFICIT)[state.supplied].clip(min=0)
+        short = 1000 * self.units["flow"] * deficits.sum()
+        drawn = f"Of a demand of {asked:.4g} L/s, {max(asked - short, 0):.4g} L/s is drawn."
+        return [drawn] * bool(short > 0)
+
     def remarks(self, state: State, status: IntArray) -> Remarks:
         shut, limited = status == en.TEMPCLOSED, self._empty | self._full
         at_a_tank = shut & (limited[self._start] | limited[self._end])
         rises = self._fall(state) * np.sign(state.flow) < -0.01
+        churns = (status == en.XHEAD) & state.is_open
         links = {sentence: status == code for code, sentence in _BY_STATUS.items()} | {
+            _BY_STATUS[en.XHEAD]: (status == en.XHEAD) & ~churns,
+            _CHURNS: churns,
             _IDLE: shut & ~at_a_tank,
             _LIFTS: (self._kind > en.PUMP) & (np.abs(state.flow) > TRICKLE) & rises,
         }

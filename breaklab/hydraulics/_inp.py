@@ -12,6 +12,7 @@ from breaklab.hydraulics._epanet import switched_pipes
 from breaklab.hydraulics._litres import in_litres
 from breaklab.hydraulics._mending import Mender
 from breaklab.hydraulics._network import Network
+from breaklab.hydraulics._pressure_units import pressure_notes
 from breaklab.hydraulics._rows import FREE_TEXT, SPACE, Row, data_in, rows_of, text_of
 from breaklab.hydraulics._snapshot import snapshot
 from breaklab.hydraulics._toolkit import narrowest_encoding, opened
@@ -73,7 +74,7 @@ def read_inp(path: str | os.PathLike[str] | bytes, name: str | None = None) -> N
             network = snapshot(project, text_of(rows))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    network._notes = tuple(mended.notes)
+    network._notes = (*mended.notes, *pressure_notes(rows))
     if network._dormant and not network.epanet_only:
         network._epanet_only = switched_pipes(network)
     return network

@@ -16,7 +16,7 @@ from breaklab.hydraulics._epanet import running
 from breaklab.hydraulics._fittings import Remarks
 from breaklab.hydraulics._loops import LoopSystem, TooLarge
 from breaklab.hydraulics._network import Network, listed
-from breaklab.hydraulics._solution import odd_pipes, refuse_unserved
+from breaklab.hydraulics._solution import odd_pipes, odd_tanks, refuse_unserved
 
 _CHUNK = 64_000  # flows, so that the working arrays stay in the processor's cache
 _CUT_OFF = "Cut off from every source: {}."
@@ -218,6 +218,6 @@ def solve_many(
             f"{(~converged).sum():,} of {converged.size:,} draws did not converge, or cut off a "
             "demand. Their rows are NaN: do not count them as safe."
         )
-    warnings += tally.warnings(len(demand)) + odd_pipes(network)
+    warnings += tally.warnings(len(demand)) + odd_pipes(network) + odd_tanks(network)
     solver = "newton" if system else "epanet"
     return Solutions(heads, flows, converged, solver, tuple(warnings), network)

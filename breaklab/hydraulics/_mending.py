@@ -88,7 +88,7 @@ class Mender:
             yield kept._replace(line=_cut(kept.line))
         elif not starts(words[0], *_NAMES_A_FILE.get(row.section, ())):
             if '"' in row.line.partition(";")[0] or _cut(row.line) != row.line:
-                row = row.saying(words := [word.replace('"', "'") for word in words])
+                row = row.saying(words)
             if row.section in _HAS_TIMES and _FOUR_PART_TIME.search(row.line):
                 row = row._replace(line=_FOUR_PART_TIME.sub(r"\1", row.line))
             self._check_words(row, words)

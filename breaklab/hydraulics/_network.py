@@ -17,6 +17,8 @@ _NODE_DEFAULTS = {"elevation": 0.0, "demand": 0.0, "head": np.nan, "x": np.nan, 
 _PIPE_NUMBERS = ["length", "diameter", "roughness", "minor_loss"]
 _MOST_NAMED = 8
 HAIR = 0.003  # m. A narrower pipe is a slip of the unit, or holds the place of one not yet laid.
+LEVEL = 1e-6  # m. Two levels that are no farther apart are the same.
+PRESSURE_DRIVEN = "pressure-driven demand"
 
 
 def listed(names: Iterable[Any]) -> str:
@@ -160,6 +162,7 @@ class Network:
         self._notes: tuple[str, ...] = ()
         self._epanet_only: tuple[str, ...] = ()
         self._dormant: tuple[str, ...] = ()  # idle as the file stands, but may act after a change
+        self._tanks: dict[str, tuple[float, float]] = {}  # the least and greatest depth of each
 
     @property
     def nodes(self) -> pd.DataFrame:
@@ -211,8 +214,22 @@ class Network:
     def _with(self, nodes: pd.DataFrame, pipes: pd.DataFrame) -> "Network":
         other = copy.copy(self)
         other._nodes, other._pipes = nodes, pipes
-        other._epanet_only, other._dormant = self._epanet_only + self._dormant, ()
+        switches = [*self._epanet_only, *self._dormant]
+        if self._tanks and nodes is not self._nodes:
+            switches += other._tanks_at_a_limit()
+        other._epanet_only, other._dormant = tuple(dict.fromkeys(switches)), ()
         return other
+
+    def _tank_room(self) -> "pd.Series[float]":
+        """How far each tank is from being empty or full (m); negative beyond that."""
+        depth = self._nodes["head"] - self._nodes.elevation
+        room = {n: min(depth[n] - low, high - depth[n]) for n, (low, high) in self._tanks.items()}
+        return pd.Series(room, dtype=float)
+
+    def _tanks_at_a_limit(self, beyond: float = LEVEL) -> list[str]:
+        room = self._tank_room()
+        at_a_limit = room.between(-beyond, 1e-3)
+        return [f"the full or empty tank {name}" for name in room.index[at_a_limit]]
 
     def _ends(self, links: pd.DataFrame) -> tuple[IntArray, IntArray]:
         start, end = (self._nodes.index.get_indexer(pd.Index(links[e])) for e in ("start", "end"))

@@ -12,6 +12,7 @@ from breaklab.hydraulics._network import (
     CHEZY_MANNING,
     DARCY_WEISBACH,
     HAZEN_WILLIAMS,
+    PRESSURE_DRIVEN,
     Network,
     Origin,
 )
@@ -66,26 +67,31 @@ def _beyond_pipes(project: Project, links: pd.DataFrame) -> list[str]:
     if not is_epanet_22():
         leaking = project.link_values(en.LEAK_AREA) + project.link_values(en.LEAK_EXPAN) > 0
         found += [f"leakage from pipe {name}" for name in links.index[leaking]]
-    found += ["pressure-driven demand"] * (project.getdemandmodel()[0] == en.PDA)
+    found += [PRESSURE_DRIVEN] * (project.getdemandmodel()[0] == en.PDA)
     return found + ["Chezy-Manning head loss"] * (project.getoption(en.HEADLOSSFORM) == en.CM)
 
 
-def _may_switch(project: Project) -> list[str]:
-    """What could open or close a pipe at time zero. Rules cannot: they wait for the first step."""
+def _controls(project: Project) -> list[str]:
+    """Those that could switch a pipe at time zero. Rules cannot: they wait for the first step."""
     found = []
     for i in range(1, project.getcount(en.CONTROLCOUNT) + 1):
         kind, link, _, _, seconds = project.getcontrol(i)
         now = {en.TIMER: 0, en.TIMEOFDAY: project.gettimeparam(en.STARTTIME)}
         if now.get(kind, seconds) == seconds:
             found.append(f"a control on {project.decoded(project.getlinkid(link))}")
-    for i in project.nodes():
-        if project.getnodetype(i) == en.TANK:
-            low, level, high = (
-                project.getnodevalue(i, code) for code in (en.MINLEVEL, en.TANKLEVEL, en.MAXLEVEL)
-            )
-            if not low + 1e-3 < level < high - 1e-3:
-                found.append(f"the full or empty tank {project.decoded(project.getnodeid(i))}")
     return list(dict.fromkeys(found))
+
+
+def _tanks(project: Project) -> dict[str, tuple[float, float]]:
+    unit = project.units()["length"]
+    return {
+        project.decoded(project.getnodeid(i)): (
+            unit * project.getnodevalue(i, en.MINLEVEL),
+            unit * project.getnodevalue(i, en.MAXLEVEL),
+        )
+        for i in project.nodes()
+        if project.getnodetype(i) == en.TANK
+    }
 
 
 def snapshot(project: Project, text: str) -> Network:
@@ -103,5 +109,6 @@ def snapshot(project: Project, text: str) -> Network:
     network._links = links[["start", "end", "kind"]]
     network._origin = Origin(text, project.units(), network._nodes, network._pipes)
     network._epanet_only = tuple(_beyond_pipes(project, links))
-    network._dormant = tuple(_may_switch(project))
+    network._tanks = _tanks(project)
+    network._dormant = (*_controls(project), *network._tanks_at_a_limit(beyond=np.inf))
     return network

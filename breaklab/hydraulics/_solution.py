@@ -10,7 +10,15 @@ import pandas as pd
 from breaklab._checks import BoolArray
 from breaklab._errors import InputError
 from breaklab.hydraulics._balance import Balance, State
-from breaklab.hydraulics._network import HAIR, HAZEN_WILLIAMS, Network, listed, too_rough
+from breaklab.hydraulics._network import (
+    HAIR,
+    HAZEN_WILLIAMS,
+    LEVEL,
+    PRESSURE_DRIVEN,
+    Network,
+    listed,
+    too_rough,
+)
 
 _VACUUM, _BURSTING = -10.3, 1000  # m
 
@@ -81,10 +89,17 @@ def odd_pipes(network: Network) -> list[str]:
     return said
 
 
-def _odd_pressures(pressure: "pd.Series[float]", demand: "pd.Series[float]") -> list[str]:
+def odd_tanks(network: Network) -> list[str]:
+    spare = network._tank_room()
+    return [
+        f"Tank {listed(spare.index[spare < -LEVEL])} cannot hold the level that it was given, so "
+        "it was taken for a reservoir."
+    ] * bool((spare < -LEVEL).any())
+
+
+def _odd_pressures(pressure: "pd.Series[float]", draws: "pd.Series[bool]") -> list[str]:
     ordered, said = pressure.sort_values(), []
-    thirsty = demand[ordered.index] > 0
-    if len(starved := ordered.index[(ordered < -1e-6) & thirsty]):
+    if len(starved := ordered.index[(ordered < -1e-6) & draws[ordered.index]]):
         said.append(
             f"The pressure is negative at {listed(starved)}. The network cannot deliver "
             "these demands: in reality less water would be drawn."
@@ -132,7 +147,9 @@ def solution_fields(
             + f" A demand of {lost:.3g} L/s there is not met." * bool(lost)
             + _in_the_way(network, supplied)
         )
-    warnings += _odd_pressures(pressure, nodes.demand) + odd_pipes(network)
+    # A pressure-driven demand draws nothing under a negative pressure, and has its own warning.
+    draws = (nodes.demand > 0) & (PRESSURE_DRIVEN not in network.epanet_only)
+    warnings += _odd_pressures(pressure, draws) + odd_pipes(network) + odd_tanks(network)
     return {
         "converged": not failure,
         "solver": solver,

@@ -14,6 +14,7 @@ from breaklab.hydraulics import Network
 from breaklab.ui._style import colours
 
 _PIVOTS, _RELAXED_UP_TO = 40, 200  # nodes
+_STILL = 1e-7  # m³/s. A solver can leave this much in a pipe that carries nothing.
 _PAD = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 
 
@@ -121,7 +122,8 @@ def draw_network(
     if flow is not None:
         signed = flow.reindex(links.index).fillna(0).to_numpy()
         length = np.hypot(*along.T)
-        moving = np.flatnonzero((np.abs(signed) > 1e-6 * np.abs(signed).max()) & (length > 0))
+        least = max(1e-6 * np.abs(signed).max(), _STILL)
+        moving = np.flatnonzero((np.abs(signed) > least) & (length > 0))
         if moving.size:
             unit = along[moving] * (np.sign(signed[moving]) / length[moving])[:, None]
             size = 0.07 if crowded else 0.17  # inches
