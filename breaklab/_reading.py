@@ -21,13 +21,13 @@ def explained(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def decodings(content: bytes, *last_resorts: str) -> Iterator[tuple[str, str]]:
     """Each encoding in which the bytes can be read, likeliest first, with the text it gives."""
-    head = content[:2000]
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
-    elif head.count(0) > len(head) / 3:  # UTF-16 with no mark: every other byte is zero
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    elif abs(odd - even) > min(len(content), 2000) / 4:  # no mark, but every other byte is zero
+        encodings = ["utf-16-le" if odd > even else "utf-16-be"]
     else:
         encodings = ["utf-8", "cp1252", *last_resorts]
     for encoding in encodings:

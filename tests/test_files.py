@@ -136,3 +136,9 @@ def test_saved_text_is_never_a_formula():
     saved = pd.read_csv(io.BytesIO(file_bytes("t.csv", table)))
     assert not any(text.lstrip()[0] in "=+-@" for text in [*saved.columns, *saved.iloc[:, 0]])
     assert set(saved["number"]) == {-1.5}
+
+
+def test_cells_that_are_mostly_padding_are_not_taken_for_utf_16():
+    rows = [["id", "laid"], ["A", "1950"], ["B", "1960"]]
+    text = "".join(",".join(cell.ljust(20, "\0") for cell in row) + "\n" for row in rows)
+    assert read_table(text.encode()).cells.to_numpy().tolist() == rows[1:]

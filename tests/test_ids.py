@@ -99,3 +99,40 @@ def test_ids_may_look_like_measurements_under_a_name_that_says_id():
         pipes = pd.DataFrame({"PIPE_NO": ids, "laid": 1950})
         result = records(pipes, f"main,date\n{float(ids[0]):g},2003\n")
         assert list(result.histories.breaks) == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["NUM_CUST", "Number Affected", "House No", "NO_CIVIQUE", "Job No", "Address", "MAINT_ID"],
+)
+def test_another_things_number_is_not_a_pipes_id(name):
+    numbers = np.random.default_rng(0).integers(1, 301, 120)
+    with pytest.raises(InputError, match=NO_ID):
+        records(*tables(0, {"pipe_id": np.arange(1, 301)}, {name: numbers}))
+
+
+def test_an_unknown_name_joins_where_chance_cannot_explain_it():
+    rng = np.random.default_rng(0)
+    ids = rng.permutation(90_000)[:300]
+    result = records(*tables(0, {"id": ids}, {"ID_TRAMO": rng.choice(ids, 120)}))
+    assert (len(result.breaks), "numbers alone" in result.notes[0]) == (120, True)
+
+
+@pytest.mark.parametrize("names", ["id GIS_ID", "id FEATURE_ID", "TRAMO ID_TRAMO", "id WM_NO"])
+def test_a_name_that_a_pipe_or_its_id_explains_is_joined(names):
+    (left, right), hit = names.split(), np.random.default_rng(0).integers(1, 301, 120)
+    assert len(records(*tables(0, {left: np.arange(1, 301)}, {right: hit})).breaks) == 120
+
+
+@pytest.mark.parametrize(
+    ("name", "ids"),
+    [
+        ("WM", range(1, 13)),
+        ("K", range(1, 13)),
+        ("No tronçons", range(1, 13)),
+        ("WM", [1.1, 1.2, 2.1]),
+    ],
+)
+def test_a_small_table_joins_on_the_name_that_both_files_have(name, ids):
+    pipes = pd.DataFrame({name: ids, "laid": 1950})
+    assert list(records(pipes, f"{name},date\n{ids[-2]},2003\n").histories.breaks[-2:]) == [1, 0]

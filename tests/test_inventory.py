@@ -166,3 +166,51 @@ def test_a_vague_name_needs_telling_values(header, values, read):
         with pytest.raises(InputError, match="Name it with --laid"):
             records(pipes, breaks)
     assert len(records(pipes, breaks, columns={} if read else {"laid": header}).pipes) == 2
+
+
+@pytest.mark.parametrize("header", ["Repair Date", "when"])
+def test_a_log_that_covers_more_years_than_the_break_file(header):
+    pipes, breaks = town(breaks=80)
+    log = breaks.merge(pipes).rename(columns={"break_date": header})
+    with pytest.raises(InputError, match=ALONE):
+        records(log, breaks[breaks.break_date > "2005"])
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["CP_Install_Date", "AsBuilt_Scan_Date", "Road_Construction_Year", "Reconstruction_Year"],
+)
+def test_another_things_date_is_not_the_laying_date(header):
+    pipes, breaks = town()
+    pipes = pipes.rename(columns={"install_year": "Year"})
+    pipes[header] = days(np.random.default_rng(1), 1990, 1999, len(pipes))
+    assert records(pipes, breaks).columns["laid"] == "Year"
+
+
+def test_a_laying_date_of_something_unknown_is_asked_about_or_noted():
+    pipes, breaks = town()
+    pipes["Tracer_Install_Date"] = days(np.random.default_rng(1), 1990, 1999, len(pipes))
+    assert records(pipes, breaks).columns["laid"] == "install_year"
+    with pytest.raises(InputError, match="'Year' or 'Tracer_Install_Date'"):
+        records(pipes.rename(columns={"install_year": "Year"}), breaks)
+    assert "room for doubt" in records(pipes.drop(columns="install_year"), breaks).notes[0]
+
+
+def test_years_under_the_name_of_an_age_are_the_laying_date():
+    pipes, breaks = town()
+    result = records(pipes.rename(columns={"install_year": "PipeAgeYear"}), breaks)
+    assert list(result.pipes.laid.dt.year) == list(pipes.install_year)
+
+
+@pytest.mark.parametrize("thing", ["CASING", "Fitting", "Valve"])
+def test_another_things_material_and_size_are_not_the_pipes(thing):
+    pipes, breaks = town()
+    others = {f"{thing}_MAT": "steel", f"{thing}_DIAM": 400, f"{thing}_LENGTH": 9}
+    columns = records(pipes.assign(**others, PIPE_TYPE="PVC"), breaks).columns
+    assert (columns["material"], set(columns.values()) & set(others)) == ("PIPE_TYPE", set())
+
+
+def test_a_material_of_something_unknown_is_asked_about():
+    pipes, breaks = town()
+    result = records(pipes.assign(SADDLE_MAT="steel", PIPE_TYPE="PVC"), breaks)
+    assert "could be 'SADDLE_MAT' or 'PIPE_TYPE'" in result.notes[0]

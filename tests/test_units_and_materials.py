@@ -156,3 +156,10 @@ def test_only_names_for_the_same_material_are_merged():
     read = dict(zip(pipes.material, records(pipes, breaks).pipes.material, strict=True))
     for one, other in itertools.combinations(kind, 2):
         assert (read[one] == read[other]) == (kind[one] == kind[other]), (one, other)
+
+
+@pytest.mark.parametrize("size", ["8 in.", "8-inch", "8''", "8”", "8″", "8 IN"])
+def test_footage_is_in_feet_and_inches_have_many_spellings(size):
+    pipes, breaks = town()
+    result = records(pipes.assign(Footage=100, Size=size), breaks)
+    assert tuple(result.pipes[["length", "diameter"]].iloc[0]) == pytest.approx((30.48, 203.2))

@@ -136,3 +136,18 @@ def test_dates_that_excel_cannot_show_are_saved_as_text():
     saved = file_bytes("t.xlsx", pd.DataFrame({"day": dates.date, "moment": dates}))
     rows = list(openpyxl.load_workbook(io.BytesIO(saved)).active.values)[1:]
     assert rows == [(day, day) for day in ("1891-01-09", "1900-01-01", dates[2])]
+
+
+def test_dates_known_only_to_the_month_may_be_of_1905(read):
+    dates = [datetime.date(*month, 1) for month in ((1905, 6), (1931, 4), (1950, 9), (1988, 2))]
+    assert laid(read(book([*dates, 1958]))) == [*map(str, dates), "1958-07-02"]
+    assert laid(read(book([datetime.date(1905, 1, 1), 21248])))[0] == "1905-01-01"
+
+
+def test_a_sheet_of_maintenance_is_not_one_of_mains(tmp_path, write):
+    pipes, breaks = town()
+    with pd.ExcelWriter(tmp_path / "town.xlsx") as writer:
+        breaks.to_excel(writer, sheet_name="Maintenance", index=False)
+        pipes.to_excel(writer, sheet_name="Assets", index=False)
+    result = read_records(tmp_path / "town.xlsx", tmp_path / "town.xlsx")
+    assert (len(result.pipes), len(result.breaks)) == (300, 120)

@@ -131,8 +131,8 @@ def choose_columns(pipes: Table, breaks: Table, given: Mapping[str, str | None])
             choice.questions[role] = str(question)
     if "laid" not in given and (laid := found.get("laid")) and not says_laid(laid):
         choice.guesses["laid"] = (
-            f"{pipes.where(laid)} is taken as the laying date, from its values alone. Check that "
-            "it is."
+            f"{pipes.where(laid)} is taken as the laying date, though its name leaves room for "
+            "doubt. Check that it is."
         )
     choice.columns = {role: found.get(role) for role in ROLES}
     return choice

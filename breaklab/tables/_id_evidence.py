@@ -9,19 +9,25 @@ import pandas as pd
 
 from breaklab.tables import _headers as names
 from breaklab.tables._dates import looks_like_date
+from breaklab.tables._headers import PIPE
 from breaklab.tables._measures import USUAL_INCHES, USUAL_MILLIMETRES, has_unit
 from breaklab.tables._text import share
 
-PIPE = r"pipe|main|asset|facility|conduit|troncon|canalisation|tuyau|actif|segment|link"
 ID = r"(?<!la)id\b|^id|ident|\bn[or]?\b|num|\bnbr\b|code|ref|key|\bcle\b|name|\bnom\b|\btag|label"
 EVENT = r"break|incident|bris|fail|burst|leak|fuite|event|order|\bwo\b|repair|ticket|interven"
 _FILLER = r"water|broken|failed|affected|related|parent|\b(de|du|la|of|eau|gis|w[a-z]?|i|\d+)\b"
+_ID_WORD = r"^([a-z]?u?id|ident\w*|n[or]|nbr|num\w*|ref\w*|key|cle|tag|label|[a-z]\d+|parent)$"
+# What asset databases call a pipe, among their other things.
+_ANY_ASSET = (
+    r"feat|elem|objec?t|entit|equip|^unit|^comp(key|onent|$)|item|line|section|global|legacy"
+)
 _FRACTION_OR_PLACE = (
     r"-[\d.,]+|\d*[.,]\d+|\(?-?\d+\.\d+[,; ]+-?\d+\.\d+\)?|\w*(point|linestring) .*"
 )
 _WHOLE = re.compile(r"[0-9]{1,18}")
 
 _FEWEST_SPREAD = 10  # different values
+_SMALL_TABLE = 50  # pipes
 _UNLIKELY = 0.001
 
 
@@ -40,6 +46,13 @@ def naming(label: str) -> Naming:
     if re.fullmatch(r"id|ident\w*|ref|reference|key|name|section|feature|line", label):
         return Naming.PIPE_ID
     return Naming(bool(re.search(ID, label) and not re.search(EVENT, label)))
+
+
+def names_another_thing(reference: str, pipe_id: str) -> bool:
+    """Whether a name such as `house no` has a word that neither a pipe nor its id explains."""
+    stems = [word[:3] for word in pipe_id.split() if len(word) > 2 and not re.fullmatch(ID, word)]
+    expected = "|".join([_ID_WORD, _ANY_ASSET, *(f"^{stem}" for stem in stems)])
+    return bool(names.other_words(reference, expected))
 
 
 def named_as_measurement(name: str) -> bool:
@@ -92,10 +105,11 @@ def spread_over(ids: np.ndarray, references: np.ndarray) -> bool:
     return bool(enough and places[-1] - places[0] > 0.5)
 
 
-def few_and_large(ids: np.ndarray, references: np.ndarray) -> bool:
-    """Whether references, too few to judge as above, all hit ids and are too large for counts."""
+def few_and_fitting(ids: np.ndarray, references: np.ndarray) -> bool:
+    """Whether references, too few to judge as above, all hit ids, and are unlike counts."""
     few = len(references) < _FEWEST_SPREAD
-    return bool(few and references[0] > 100 and np.isin(references, ids).all())
+    unlike_counts = references[0] > 100 or len(ids) <= _SMALL_TABLE
+    return bool(few and unlike_counts and np.isin(references, ids).all())
 
 
 def bunched(ids: np.ndarray, references: np.ndarray, rows: int) -> bool:

@@ -10,8 +10,8 @@ import pandas as pd
 from breaklab._errors import InputError
 from breaklab.tables import _id_evidence as evidence
 from breaklab.tables._files import Table
-from breaklab.tables._headers import header_words
-from breaklab.tables._id_evidence import EVENT, PIPE, Naming
+from breaklab.tables._headers import PIPE, header_words
+from breaklab.tables._id_evidence import EVENT, Naming
 from breaklab.tables._text import fold, is_blank, words
 
 _OTHER_THING = r"road|street|\brue\b|route|voie|zone|district|secteur|node|noeud|project|valve"
@@ -127,12 +127,14 @@ def _candidates(table: Table, given: str | None, *, in_breaks: bool) -> dict[str
     return found
 
 
-def _accidental(ids: _Candidate, references: _Candidate, *, same_name: bool) -> bool:
+def _accidental(ids: _Candidate, references: _Candidate, *, same_name: bool, alien: bool) -> bool:
     """Whether whole numbers match with too little to show that they are ids."""
     if ids.naming and (references.naming == Naming.PIPE_ID or same_name):
         return False
     if ids.numbers is None or references.numbers is None:
         return False
+    if alien:  # house numbers fall all over the ids too
+        return not evidence.beyond_chance(ids.numbers, references.numbers)
     if ids.naming and references.naming:
         return evidence.bunched(ids.numbers, references.numbers, len(references.keys))
     filled = ids.keys[ids.keys != ""]
@@ -140,7 +142,7 @@ def _accidental(ids: _Candidate, references: _Candidate, *, same_name: bool) -> 
         return True
     if references.naming == Naming.PIPE_ID:
         return bool(np.isin(references.numbers, ids.numbers).mean() < 0.5)
-    tests = [evidence.beyond_chance, evidence.spread_over, *[evidence.few_and_large] * same_name]
+    tests = [evidence.beyond_chance, evidence.spread_over, *[evidence.few_and_fitting] * same_name]
     return not any(test(ids.numbers, references.numbers) for test in tests)
 
 
@@ -160,8 +162,13 @@ def find_ids(pipes: Table, breaks: Table, pipe_id: str | None, break_pipe_id: st
             named = trust == 1 and ids.naming and references.naming
             if share < _JOINS_ENOUGH and not (share > 0 and named):
                 continue
-            if not _accidental(ids, references, same_name=same_name):
-                unnamed = not references.naming and references.numbers is not None
+            alien = (
+                not same_name
+                and references.naming != Naming.PIPE_ID
+                and evidence.names_another_thing(header_words(other), header_words(name))
+            )
+            if not _accidental(ids, references, same_name=same_name, alien=alien):
+                unnamed = (alien or not references.naming) and references.numbers is not None
                 score = share * trust * (1.5 if same_name else 1)
                 joins.append(Join(name, other, rows, score, unnamed))
     how = "Name them with --pipe-id and --break-pipe-id."

@@ -14,7 +14,8 @@ from breaklab.tables._ids import join_keys
 from breaklab.tables._ranks import holds_dates
 
 _NEARLY_ALL = 0.9
-_BREAK_DATE = rf"(({names.BREAK}|{names.DATE})\w*|water|main|pipe|of|on|d[eu]?|la| )+"
+_BROKE = rf"{names.BREAK}|repair|repar"
+_BREAK_DATE = rf"(({_BROKE}|{names.DATE})\w*|water|main|pipe|of|on|d[eu]?|la| )+"
 # An inventory may sum up each pipe's breaks.
 _SUMMARY = r"last|latest|first|recent|derni|premi"
 
@@ -26,14 +27,25 @@ def _dates(table: Table, name: str) -> pd.Series:
         return pd.Series(pd.NaT, index=table.cells.index, dtype="datetime64[s]")
 
 
+def _varied(dates: pd.Series) -> bool:
+    """One date on most rows stands for 'never'."""
+    return bool(dates.value_counts().max() <= max(1, len(dates) / 2))
+
+
 def _dates_a_break(label: str, dates: pd.Series) -> bool:
-    """By its name. One date on most rows stands for 'never', and a future one is a forecast."""
+    """By its name. A date in the future is a forecast."""
     return bool(
         re.fullmatch(_BREAK_DATE, label)
-        and re.search(names.BREAK, label)
-        and dates.value_counts().max() <= max(1, len(dates) / 2)
+        and re.search(_BROKE, label)
+        and _varied(dates)
         and (dates.dt.year <= datetime.date.today().year).sum() >= _NEARLY_ALL * dates.count()
     )
+
+
+def _one_holds_the_other(first: pd.Series | pd.Index, second: pd.Series | pd.Index) -> bool:
+    """Either file may have been cut to fewer years or rows."""
+    pairs = (first, second), (second, first)
+    return any(len(part) and part.isin(whole).mean() >= _NEARLY_ALL for part, whole in pairs)
 
 
 def _break_column(pipes: Table, breaks: Table, columns: Mapping[str, str | None]) -> str | None:
@@ -59,7 +71,7 @@ def _break_column(pipes: Table, breaks: Table, columns: Mapping[str, str | None]
         if broke is None or not (namesake or (pipe_id and reference)):
             continue
         logged = _dates(breaks, broke)
-        if not namesake and dates.dropna().isin(logged).mean() < _NEARLY_ALL:
+        if not (namesake or _one_holds_the_other(dates.dropna(), logged.dropna())):
             continue  # quicker than pairing each date with its id
         if pipe_id and reference:
             keys, references = join_keys(pipes.cells[pipe_id], breaks.cells[reference])
@@ -69,9 +81,7 @@ def _break_column(pipes: Table, breaks: Table, columns: Mapping[str, str | None]
             continue
         own = pd.MultiIndex.from_arrays([keys, dates]).dropna()
         log = pd.MultiIndex.from_arrays([references, logged]).dropna()
-        if own.isin(log).mean() >= _NEARLY_ALL or (
-            namesake and len(log) and log.isin(own).mean() >= _NEARLY_ALL
-        ):
+        if _one_holds_the_other(own, log) and (_varied(dates) or own.isin(log).all()):
             return name
     return None
 

@@ -18,9 +18,9 @@ _SPELLINGS = {
     "km": "km kilometres kilometers",
     "cm": "cm",
     "mm": "mm millimetres millimeters",
-    "ft": "ft feet foot lf pi pied pieds '",
+    "ft": "ft feet foot footage lf pi pied pieds '",
     "in": 'in inch inches po pouce pouces "',
-    "mi": "mi mile miles",
+    "mi": "mi mile miles mileage",
 }
 _UNITS = {word: unit for unit, spellings in _SPELLINGS.items() for word in spellings.split()}
 _MEASURE = re.compile(r"(?:dn|ø)?([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)([a-z]*|['\"])")
@@ -64,7 +64,8 @@ def header_unit(header: str) -> str | None:
 
 
 def _match(text: str) -> re.Match[str] | None:
-    match = _MEASURE.fullmatch(re.sub(r"\s|(?<=\d)['’](?=\d)|^'", "", fold(text)))
+    plain = re.sub(r"\s|(?<=\d)['’](?=\d)|^'|(?<=\d)-(?=[a-z]{2})|(?<=[a-z])\.$", "", fold(text))
+    match = _MEASURE.fullmatch(re.sub("[’′]", "'", re.sub("['’′]{2}|”", '"', plain)))
     return match if match and (not match[2] or match[2] in _UNITS) else None
 
 

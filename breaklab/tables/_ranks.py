@@ -23,6 +23,7 @@ NOT_A_MAIN = (
 CANCELLED = r"^(cancel|annul|void|false alarm|fausse alerte|duplicate|doublon)"
 ABANDONED = r"^(aban|abnd|retir|remov|decommis|inacti|out of service|hors service|desaffect|enlev)"
 
+_LAYING = f"{names.LAID}|{names.NEARLY_LAID}"
 _BROKE = rf"{names.BREAK}|event|occur"
 # Hardly any inventory was on a computer before this, so an earlier date is not a filing date.
 FIRST_FILING_YEAR = 1985
@@ -64,21 +65,25 @@ def _laying_evidence(table: Table, name: str) -> int:
 
 
 def says_laid(name: str) -> bool:
-    return bool(re.search(f"{names.LAID}|{names.NEARLY_LAID}", header_words(name)))
+    """Whether the name speaks of laying, and of nothing else that might have been laid."""
+    label = header_words(name)
+    others = names.other_words(label, f"{_LAYING}|{names.DATE}|^(da|ye|est|estimated)$")
+    return bool(re.search(_LAYING, label)) and not others
 
 
 def _rank_laid(table: Table, name: str) -> int:
     label = header_words(name)
-    if re.search(f"{names.BOOKKEEPING}|{_BROKE}", label):
+    if re.search(f"{names.BOOKKEEPING}|{names.NOT_THE_PIPE}|{_BROKE}", label):
         return 0
     if not holds_dates(label, table.cells[name]):
         return _rank_serials(label, table.cells[name], names.LAID)
     filed = re.search(names.FILED, label)
-    if says_laid(name) and not filed:
-        return 4 if re.search(names.LAID, label) else 3
-    if says_laid(name):
-        return 3 if _laying_evidence(table, name) else 0
-    if filed or re.search(names.MEASUREMENT, label):
+    if re.search(_LAYING, label):
+        if filed:
+            return 3 if _laying_evidence(table, name) else 0
+        return 4 if says_laid(name) and re.search(names.LAID, label) else 3
+    # An elevation can be 1950, but an age cannot.
+    if filed or re.search(names.MEASUREMENT, re.sub(r"\bage\b", "", label)):
         return 0
     evidence = _laying_evidence(table, name)
     if label in ("year", "yr", "annee"):
@@ -103,16 +108,19 @@ def _rank_break_date(table: Table, name: str) -> int:
 
 def _rank_material(table: Table, name: str) -> int:
     label = header_words(name)
-    if re.search(f"{names.LINING}|joint|bed|soil|fill|surface|previous|old|ancien", label):
+    if re.search(f"{names.NOT_THE_PIPE}|service|bed|soil|fill|surface|previous|old|ancien", label):
         return 0
-    known = share(table.cells[name], is_material) > 0.5
-    return 2 * bool(re.search(names.MATERIAL, label)) + known
+    named, known = re.search(names.MATERIAL, label), share(table.cells[name], is_material) > 0.5
+    the_pipes = not names.other_words(label, names.MATERIAL)
+    if named and the_pipes:
+        return 4 + known
+    return 2 + bool(named or the_pipes) if known else int(bool(named))
 
 
 def _rank_measure(table: Table, name: str, *, meant: str, second: str) -> int:
     label = header_words(name)
     rank = 2 if re.search(meant, label) else int(bool(re.search(second, label)))
-    if not rank or re.search(names.LINING, label):
+    if not rank or re.search(names.NOT_THE_PIPE, label):
         return 0
     return rank * (share(table.cells[name], lambda text: re.search(r"\d", text)) > 0.5)
 

@@ -13,7 +13,7 @@ from breaklab.breaks._records import name_rows
 from breaklab.tables._columns import ROLES, Choice, choose_columns
 from breaklab.tables._dates import Dates
 from breaklab.tables._files import Table, read_table
-from breaklab.tables._headers import BREAK
+from breaklab.tables._headers import BREAK, MAIN
 from breaklab.tables._ids import join_keys
 from breaklab.tables._inventory import refuse_a_log
 from breaklab.tables._materials import labels, read_materials
@@ -24,7 +24,7 @@ from breaklab.tables._units import read_measures
 Source = str | os.PathLike[str] | Table
 
 _OF_BREAKS = rf"{BREAK}|repair"
-_OF_PIPES = r"pipe|main|conduite|troncon|invent\w*$|instal|laid|\bpose"
+_OF_PIPES = rf"pipe|{MAIN}|asset|conduite|troncon|invent\w*$|instal|laid|\bpose"
 SHEET_HINTS = {"pipes": rf"^(?!.*({_OF_BREAKS})).*({_OF_PIPES})", "breaks": _OF_BREAKS}
 
 

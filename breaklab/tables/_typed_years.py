@@ -23,6 +23,10 @@ def possible_years(
     # Some inventories put every pipe of a year on its 1 January, or its 1 July.
     anniversaries = Counter((day.month, day.day) for day in others)
     usual = {key for key, count in anniversaries.items() if count > max(1, len(others) / 5)}
+    # Others know only the month.
+    if sum(day.day == 1 for day in others) > len(others) / 5:
+        usual |= {(month, 1) for month in range(1, 13)}
+    usual.add((1, 1))  # far likelier than the year 1828
     possible = {
         day: serial
         for day, serial in serials.items()
