@@ -10,17 +10,13 @@ import lessons
 import nbclient
 import numpy as np
 import pytest
-from lessons import clipped, page, parts, press
+from lessons import assert_sound, clipped, parts, positions, press
 
 from breaklab import _paths
 from breaklab.ui import _canvas
 from breaklab.ui._exercises import Exercise, Prediction
-from breaklab.ui._panels import Panel
-from breaklab.ui._run import Run
 
 pytestmark = pytest.mark.parametrize("name", lessons.NAMES)
-TYPED = (widgets.Text, widgets.Textarea)  # they have no ends; the claims tests type into them
-SLIDERS = (widgets.IntSlider, widgets.FloatSlider, widgets.FloatLogSlider)
 
 
 def test_it_runs_top_to_bottom_in_a_real_kernel(name, monkeypatch, tmp_path):
@@ -86,46 +82,13 @@ def test_both_indexes_agree_with_it(name):
     assert row in lessons.sources("index", "markdown")[0]
 
 
-def positions(widget):
-    if isinstance(widget, widgets.FloatLogSlider):
-        return [10**widget.min, 10**widget.max]
-    if isinstance(widget, SLIDERS):
-        return [widget.min, widget.max]
-    if isinstance(widget, widgets.Checkbox):
-        return [False, True]
-    return list(widget._options_values)
-
-
-def run_first_steps(card):
-    for control in getattr(card, "_inputs", {}).values():
-        if isinstance(control, Run):
-            control._start(most_steps=2)
-            control._thread.join()
-
-
-def caption(html):
-    return re.sub(r'(src|href)="data:[^"]*"', "", html)
-
-
-def assert_sound(card, where):
-    shown = caption(page(card))
-    assert "bl-error" not in shown, f"{where}: {shown}"
-    assert not re.search(r"\b(nan|inf)\b", shown), f"{where}: {shown}"
-    for canvas in getattr(card, "_canvases", []):
-        assert "<img" in shown, where
-        assert canvas._axes.has_data(), where
-        assert canvas._axes.get_xlabel() or canvas._axes.get_ylabel() or not canvas._axes.axison
-
-
 @pytest.mark.filterwarnings("error")
 def test_every_control_at_both_ends(name, monkeypatch):
     monkeypatch.setattr(_canvas, "DPI", 50)  # quicker, and nobody is looking
     driven = 0
     # A copy of its own: Reset does not undo a Run, and other tests read the results.
-    for card in lessons.load.__wrapped__(name).cards:
-        settings = card._settings if isinstance(card, Panel) else []
-        controls = [s._widget for s in settings if not isinstance(s._widget, TYPED)]
-        if not controls or "Type a number" in page(card):
+    for card in lessons.run(lessons.read(name), name).cards:
+        if not (controls := lessons.controls(card)):
             continue
         defaults = [control.value for control in controls]
         singly = [
@@ -137,14 +100,7 @@ def test_every_control_at_both_ends(name, monkeypatch):
         some = np.random.default_rng(0).permutation(len(corners))[:4]
         seen = set()
         for values in [*singly, *(corners[i] for i in some)]:
-            moved = [c for c, value in zip(controls, values, strict=True) if c.value != value]
-            only_sliders_moved = all(isinstance(control, SLIDERS) for control in moved)
-            card._paused = True
-            for control, value in zip(controls, values, strict=True):
-                control.value = value
-            run_first_steps(card)
-            card._paused = False
-            card._refresh(rebuild=not only_sliders_moved)
+            lessons.set_controls(card, values)
             assert_sound(card, values)
             seen.add(card._view.value)
         assert len(seen) > len(controls), "a control changes nothing"

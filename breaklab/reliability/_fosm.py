@@ -39,7 +39,7 @@ class SecondMoment:
 def _of_system(problem: Problem, system: System, step: float) -> SecondMoment:
     """One tangent fits one mode, so take the mode that governs, judged by β and not by its unit."""
     modes = {name: fosm(mode, step=step) for name, mode in problem._modes().items()}
-    beta = system.combine(mode.beta for mode in modes.values())  # NaN if any of them is
+    beta = system._combine(mode.beta for mode in modes.values())  # NaN if any of them is
     name = next(n for n, mode in modes.items() if mode.beta == beta or math.isnan(mode.beta))
     listed = ", ".join(f"{each}: {mode.beta:.3f}" for each, mode in modes.items())
     note = (

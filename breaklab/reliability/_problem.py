@@ -116,7 +116,7 @@ class Problem:
         if not isinstance(state := self._limit_state, SystemState):
             return {}
         problems = {}
-        for label, mode in state.system.modes():
+        for label, mode in state.system._modes():
             columns = state.columns[label]
             variables = {self._names[c]: self._variables[self._names[c]] for c in columns}
             problems[label] = Problem(mode, variables, self._correlation[np.ix_(columns, columns)])

@@ -29,34 +29,34 @@ def _used_by(mode: Mode, names: Iterable[str]) -> tuple[str, ...]:
 class System:
     """A tree of modes. Called with the variables as keywords, it is a limit state like any g."""
 
-    in_series: bool
-    parts: Mapping[str, Mode]
+    _in_series: bool
+    _parts: Mapping[str, Mode]
 
-    def modes(self, prefix: str = "") -> Iterator[tuple[str, Mode]]:
+    def _modes(self, prefix: str = "") -> Iterator[tuple[str, Mode]]:
         """The tree's leaves, in order. A nested one is named by its path, as in `pumps.2`."""
-        for name, part in self.parts.items():
+        for name, part in self._parts.items():
             if isinstance(part, System):
-                yield from part.modes(f"{prefix}{name}.")
+                yield from part._modes(f"{prefix}{name}.")
             else:
                 yield prefix + name, part
 
-    def combine(self, margins: Iterable[Any]) -> Any:
-        """The system's margin, from one for each of `modes`."""
+    def _combine(self, margins: Iterable[Any]) -> Any:
+        """The system's margin, from one for each of `_modes`."""
         left = iter(margins)
         own = [
-            p.combine(left) if isinstance(p, System) else next(left) for p in self.parts.values()
+            p._combine(left) if isinstance(p, System) else next(left) for p in self._parts.values()
         ]
-        return functools.reduce(np.minimum if self.in_series else np.maximum, own)
+        return functools.reduce(np.minimum if self._in_series else np.maximum, own)
 
     def __call__(self, /, **variables: Any) -> Any:
-        return self.combine(
+        return self._combine(
             mode(**{name: variables[name] for name in _used_by(mode, variables)})
-            for _, mode in self.modes()
+            for _, mode in self._modes()
         )
 
     def __repr__(self) -> str:
-        parts = [f"{n}={p!r}" if isinstance(p, System) else n for n, p in self.parts.items()]
-        return f"{'series' if self.in_series else 'parallel'}({', '.join(parts)})"
+        parts = [f"{n}={p!r}" if isinstance(p, System) else n for n, p in self._parts.items()]
+        return f"{'series' if self._in_series else 'parallel'}({', '.join(parts)})"
 
 
 def _system(in_series: bool, modes: tuple[Mode, ...], named: dict[str, Mode]) -> System:
@@ -116,7 +116,7 @@ class SystemState:
         self.system, self._trial = system, trial
         self.columns: dict[str, list[int]] = {}
         self._states: dict[str, LimitState] = {}
-        for label, mode in system.modes():
+        for label, mode in system._modes():
             used = _used_by(mode, names) or names  # given them all, a mistaken mode says why
             columns = self.columns[label] = [names.index(name) for name in used]
             try:
@@ -129,11 +129,11 @@ class SystemState:
         return all(state.takes_arrays for state in self._states.values())
 
     def __call__(self, x: FloatArray) -> FloatArray:
-        return np.asarray(self.system.combine(self._mode(label, x) for label in self._states))
+        return np.asarray(self.system._combine(self._mode(label, x) for label in self._states))
 
     def balanced(self, x: FloatArray) -> FloatArray:
         """Zero or less at the same points as g, but with every mode in units of its own scatter."""
-        return np.asarray(self.system.combine(self.unitless(label, x) for label in self._states))
+        return np.asarray(self.system._combine(self.unitless(label, x) for label in self._states))
 
     def unitless(self, label: str, x: FloatArray) -> FloatArray:
         with np.errstate(over="ignore"):

@@ -54,7 +54,7 @@ class Modes:
             sign = 1 if self._at_medians[label] > 0 else -1
             planes = [sign * (face.beta - u @ face.alpha) for face in faces]
             margins.append(sign * np.min(planes or [np.full(len(u), FARTHEST)], axis=0))
-        return np.asarray(self._state.system.combine(margins))
+        return np.asarray(self._state.system._combine(margins))
 
     def searches(self, surface: Surface, most_steps: int) -> Iterator[Search]:
         """One for each of the likeliest sets of modes that would change the system's state."""
@@ -74,14 +74,14 @@ class Modes:
 
     def _cuts(self, system: System, labels: Iterator[str], sign: float) -> list[_Cut]:
         choices = []
-        for part in system.parts.values():
+        for part in system._parts.values():
             if isinstance(part, System):
                 choices.append(self._cuts(part, labels, sign))
             elif sign * self._at_medians[label := next(labels)] > 0:
                 choices.append([(face,) for face in self._faces[label]])
             else:  # already crossed at the medians, and it has only to stay so
                 choices.append([tuple(self._faces[label][:1])])
-        if system.in_series == (sign > 0):  # if the medians fail, it is safety that is sought
+        if system._in_series == (sign > 0):  # if the medians fail, it is safety that is sought
             return self._likeliest([cut for choice in choices for cut in choice], sign)
         cuts: list[_Cut] = [()]
         for choice in choices:
