@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize
 
 from breaklab.breaks import Histories, WeibullExponential, fit, window_study
-from breaklab.breaks._studies import SimulatedRecord
+from breaklab.breaks._model.refitting import SimulatedRecord
 
 TRUTH = WeibullExponential(lambda1=0.031, p=1.36, lambda2=0.172)
 TOWNS = {

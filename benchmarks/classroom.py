@@ -19,9 +19,9 @@ import psutil
 import requests
 from playwright.async_api import async_playwright
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))
 from lessons import NAMES
-from serving import started, wait_until
+from servers import started, wait_until
 
 MOVES, THINKING = 6, 10  # each student moves a slider about every ten seconds
 GREETING = ("The course is at", "It has room for")  # anything else in the log is an error

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from breaklab import _forecast_command  # noqa: F401  # imported now, so that it is not timed
+from breaklab._commands import forecast  # noqa: F401  # imported now, so that it is not timed
 from breaklab.breaks import backtest
 from breaklab.cli import main
 from breaklab.tables import read_records

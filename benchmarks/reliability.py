@@ -25,7 +25,7 @@ import pystra
 from breaklab.reliability import form, importance_sampling, monte_carlo, sorm, subset_simulation
 
 ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT / "tests"))
+sys.path.insert(0, str(ROOT / "tests/support"))
 from limit_states import FAMILIES, limit_state, mild, reference_cases, reference_problem  # noqa: E402
 from traps import TRAPS  # noqa: E402
 
@@ -122,7 +122,7 @@ def speed(cases, _):
 
 
 def memory(_, options):
-    command = [sys.executable, "-c", DRAWS, ROOT / "tests", options.shared]
+    command = [sys.executable, "-c", DRAWS, ROOT / "tests/support", options.shared]
     *estimate, kibibytes = subprocess.check_output(command, text=True).splitlines()
     megabytes = int(kibibytes) * 1024 / 1e6
     print(f"RP8: {estimate[0]}. The whole process peaked at {megabytes:.0f} MB.")

@@ -10,16 +10,16 @@ from pathlib import Path
 
 import nbformat
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from serving import launch_chromium, open_lesson, started
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))
+from servers import launch_chromium, open_lesson, started
 
 CELLS = [
     """
 import ipywidgets as widgets, matplotlib.pyplot as plt, numpy as np
 from breaklab.ui import explore, slider
-from breaklab.ui._canvas import DPI
-from breaklab.ui._panels import _ONE_PICTURE
-from breaklab.ui._style import STYLE
+from breaklab.ui._kit.canvas import DPI
+from breaklab.ui._kit.panels import _ONE_PICTURE
+from breaklab.ui._kit.style import STYLE
 
 def draw(ax, rate):
     age = np.linspace(0, 100, 201)

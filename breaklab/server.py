@@ -1,109 +1,16 @@
-"""`breaklab serve`: the lessons as Voila apps, in our own template."""
+"""The course as Voila apps. Start it with `breaklab serve`; its parts are in `_serving`."""
 
-import asyncio
-import ipaddress
-import logging
 import os
 import secrets
-import signal
-import socket
-import threading
-import webbrowser
-from typing import Any
-from urllib.parse import quote
-
-import zmq
-from jupyter_client.manager import KernelManager
-from traitlets.config import Config
-from voila.app import Voila
-from voila.tornado.handler import TornadoVoilaHandler
 
 from breaklab._checks import count, positive
-from breaklab._limits import MAX_MESSAGE_BYTES
-from breaklab._paths import NOTEBOOKS, use_own_jupyter_files
-from breaklab._ports import free_port
-from breaklab._sessions import Door, Kernels, LessonHandler, sessions_that_fit
+from breaklab._paths import NOTEBOOKS
+from breaklab._serving.addresses import address, free_port, is_loopback
+from breaklab._serving.sessions import Door, sessions_that_fit
+from breaklab._serving.settings import use_own_jupyter_files
+from breaklab._serving.voila_app import Course, configuration, quieten_tornado
 
 __all__: list[str] = []
-
-
-class _Course(Voila):
-    address = ""
-    browser_wanted = False
-
-    def init_handlers(self) -> list[Any]:
-        return [
-            (route, LessonHandler if handler is TornadoVoilaHandler else handler, *rest)
-            for route, handler, *rest in super().init_handlers()
-        ]
-
-    def launch_browser(self) -> None:
-        """Voila calls this once it listens, which is the moment to give the address."""
-        room = self.tornado_settings["breaklab_door"].most_sessions
-        print(f"The course is at {self.address}")
-        print(f"It has room for {room} open lessons. Press Ctrl-C to stop it.", flush=True)
-        loop = asyncio.get_event_loop()
-        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-            if hasattr(signal, name):
-                signal.signal(
-                    getattr(signal, name), lambda *_: loop.call_soon_threadsafe(loop.stop)
-                )
-        if self.browser_wanted:
-            threading.Thread(target=webbrowser.open, args=(self.address,), daemon=True).start()
-
-    def stop(self) -> None:
-        # A second Ctrl-C would cut the shutdown short and leave kernels behind.
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        super().stop()
-        print("Stopped.")
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
-
-
-def _address(host: str, port: int, token: str) -> str:
-    name = socket.gethostname() if host in ("0.0.0.0", "::") else host
-    query = f"?token={quote(token, safe='')}" if token else ""
-    return f"http://{f'[{name}]' if ':' in name else name}:{port}/{query}"
-
-
-def _config(host: str, port: int, token: str, idle_minutes: float) -> Config:
-    config = Config()
-    config.Voila.update(
-        ip=host,
-        port=port,
-        port_retries=0,
-        token=token,
-        root_dir=str(NOTEBOOKS),
-        log_level=logging.ERROR,
-        config_file_paths=[],  # a stray voila.json must not undo the settings here
-        tornado_settings={
-            "websocket_max_message_size": MAX_MESSAGE_BYTES,
-            # With no token, refuse a foreign site that has pointed its own name at this machine.
-            "allow_remote_access": bool(token),
-        },
-    )
-    config.VoilaConfiguration.update(
-        template="breaklab",
-        classic_tree=True,
-        allow_template_override="NO",
-        allow_theme_override="NO",
-        multi_kernel_manager_class=Kernels,
-    )
-    if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
-        # Or another account on this machine could listen in on the kernels.
-        config.KernelManager.transport_encryption = "auto"
-    # A restarted kernel holds none of its lesson, yet looks healthy to the page.
-    config.KernelRestarter.restart_limit = 0
-    idle_seconds = max(1, round(60 * idle_minutes))
-    config.MappingKernelManager.update(
-        cull_idle_timeout=idle_seconds, cull_interval=min(30, idle_seconds), cull_connected=True
-    )
-    return config
 
 
 def _serve(
@@ -114,18 +21,13 @@ def _serve(
     door = Door(sessions_that_fit() if sessions is None else count("--max-sessions", sessions))
     port = free_port(host, port, usual=8866)
     token = os.environ.pop("BREAKLAB_TOKEN", "")
-    if not token and not _is_loopback(host):
+    if not token and not is_loopback(host):
         token = secrets.token_urlsafe(24)
     use_own_jupyter_files()
-    logging.getLogger("tornado.access").setLevel(logging.ERROR)
-    # Tornado warns that Jupyter's ping timeout is longer than its ping interval. Jupyter needs it
-    # so: with a shorter one it drops healthy connections.
-    logging.getLogger("tornado.general").addFilter(
-        lambda record: "websocket_ping_timeout" not in record.getMessage()
-    )
+    quieten_tornado()
 
-    course = _Course(config=_config(host, port, token, idle_minutes))
-    course.address, course.browser_wanted = _address(host, port, token), browser
+    course = Course(config=configuration(NOTEBOOKS, host, port, token, idle_minutes))
+    course.address, course.browser_wanted = address(host, port, token), browser
     course.tornado_settings["breaklab_door"] = door
     course.initialize([])
     course.start()

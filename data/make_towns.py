@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from two_banks import two_banks
 
-from breaklab.breaks._towns import simulate_town
+from breaklab.breaks._records.synthetic_towns import simulate_town
 from breaklab.hydraulics import write_inp
 from breaklab.tables import published
-from breaklab.tables._samples import (
+from breaklab.tables._reading.samples import (
     TWO_BANKS,
     TWO_BANKS_NETWORK,
     TWO_BANKS_TABLES,

@@ -1,21 +1,32 @@
-"""Pipe breaks: a Weibull-then-exponential model, fitted to records that start late."""
+"""Pipe breaks: a Weibull-then-exponential model, fitted to records that start late.
 
-from breaklab.breaks._backtest import Backtest, backtest
-from breaklab.breaks._clustering import ZoneFit, cluster_survival, fit_zone, simulate_clusters
-from breaklab.breaks._confidence import (
+`_model`: `WeibullExponential` is the law, and `Histories` what was seen of each pipe. `fit` joins
+them; `compare`, `bootstrap` and `window_study` say how far to trust the result.
+`_records`: `Records` are a utility's cleaned pipes and breaks, from `tables.read_records`.
+`_forecast`: `forecast` ranks the pipes, and `backtest` tries the ranking on years held back.
+
+>>> law = WeibullExponential(lambda1=0.03, p=1.4, lambda2=0.17)
+>>> seen = law.simulate(start_age=[10, 30] * 2000, end_age=[30, 50] * 2000, seed=0)
+>>> round(fit(seen, intervals=False).model.lambda2, 2)
+0.17
+"""
+
+from breaklab.breaks._forecast.backtest import Backtest, backtest
+from breaklab.breaks._forecast.forecast import Forecast, forecast, network_class
+from breaklab.breaks._model.clustering import ZoneFit, cluster_survival, fit_zone, simulate_clusters
+from breaklab.breaks._model.confidence import (
     Comparison,
     Region,
     compare,
     confidence_region,
     profile_likelihood,
 )
-from breaklab.breaks._fit import Fit, fit
-from breaklab.breaks._forecast import Forecast, forecast, network_class
-from breaklab.breaks._histories import Histories
-from breaklab.breaks._kaplan_meier import kaplan_meier
-from breaklab.breaks._model import WeibullExponential, likelihood_surface
-from breaklab.breaks._records import Records
-from breaklab.breaks._studies import bootstrap, window_study
+from breaklab.breaks._model.fit import Fit, fit
+from breaklab.breaks._model.histories import Histories
+from breaklab.breaks._model.kaplan_meier import kaplan_meier
+from breaklab.breaks._model.refitting import bootstrap, window_study
+from breaklab.breaks._model.weibull_exponential import WeibullExponential, likelihood_surface
+from breaklab.breaks._records.records import Records
 
 __all__ = [
     "Backtest",

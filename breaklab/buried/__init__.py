@@ -1,4 +1,13 @@
-"""A rigid pipe in a trench: its loads, its ring, its run as a beam, and how reliable each is."""
+"""A rigid pipe in a trench: its loads, its ring, its run as a beam, and how reliable each is.
+
+A `BuriedPipe` holds the dimensions and the soil, and `.but` changes some. `loads` gives what bears
+on it, `ring` its margin across the section, and `beam` its margin along the run. `pipe_problem`
+hands either to `breaklab.reliability`, and `beta_map` does so over a grid. It is no design code.
+
+>>> pipe = BuriedPipe()
+>>> ring(pipe.but(bedding_degrees=30)).margin < ring(pipe).margin
+True
+"""
 
 from breaklab.buried._beam import Beam, beam
 from breaklab.buried._loads import Loads, loads, traffic_stress

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from breaklab._checks import FloatArray
+from breaklab.buried._beam_elements import Winkler, mesh
 from breaklab.buried._loads import acting, peak_stress, traffic_stress
 from breaklab.buried._pipe import RESOLUTION, BuriedPipe
-from breaklab.buried._winkler import Winkler, mesh
 
 _LARGE_SETTLEMENT = 0.1  # m
 
@@ -93,6 +93,9 @@ def beam(pipe: BuriedPipe, *, as_published: bool = False) -> Beam:
     """Solve EI w'''' + k w = q along the run, and G2 = Mp / max |M| - 1, which fails at 0 or less.
 
         Mp = (D³ - d³) (σc + σt) / 12 × sin(π σt / (σc + σt))
+
+    The settlement w and the diameters D and d are in m, q in N/m, the moments in N·m, and k and the
+    strengths in Pa. For small settlements, on springs that also pull (Hetenyi, 1946; Vesic, 1961).
 
     `as_published` leaves out the sine, as Benmansour et al. (1997) appear to. That is right only
     if the two strengths are equal, and otherwise overstates Mp.

@@ -32,11 +32,12 @@ def varied(pipe: BuriedPipe, draws: Mapping[str, Any]) -> SimpleNamespace:
 
 
 def traffic_stress(cover: float, along: ArrayLike, across: ArrayLike = 0) -> FloatArray:
-    """Vertical stress (Pa) at a depth `cover` (m) under two 30 t trucks, by Boussinesq.
+    """Vertical stress (Pa) at a depth `cover` (m) under two 30 t trucks (Boussinesq, 1885).
 
-        p = Σ 3 P H³ / (2π (H² + r²)^2.5), over twelve wheels at horizontal distances r
+        p = Σ 3 P H³ / (2π (H² + r²)^2.5), over twelve wheels of P (N) at horizontal distances r
 
-    `along` is measured forwards from the last axle, and `across` from the line between the trucks.
+    For still point loads on elastic ground, so not just under a tyre. `along` (m) is measured
+    forwards from the last axle, and `across` from the line between the trucks.
 
     >>> round(float(traffic_stress(2, along=0.75)))
     23187
@@ -95,9 +96,12 @@ class Loads:
 
 
 def loads(pipe: BuriedPipe) -> Loads:
-    """Marston's earth load, capped by Spangler's for an embankment, and the trucks' load.
+    """Marston's (1930) earth load, capped by Spangler's for an embankment, and the trucks' load.
 
         W = γ B² (1 - exp(-2 K μ H / B)) / (2 K μ),  K = (1 - sin φ) / (1 + sin φ),  μ = tan φ
+
+    W is in N per metre, for a backfill of weight γ (N/m³) and friction angle φ, a trench B wide and
+    a cover H (m). For a rigid pipe, in backfill with no cohesion and no groundwater.
 
     The trucks become the line load that gives the same peak stress p (Duncan and Drawsky), of which
     H p (ψ + sin ψ cos ψ) reaches the pipe, with tan ψ = D / 2H.

@@ -72,6 +72,9 @@ def ring(pipe: BuriedPipe) -> Ring:
 
         G1 = 1 - 8 |M| / ((σc + σt) e²) - (2 N / ((σc + σt) e) - (σc - σt) / (σc + σt))²
 
+    M is in N·m/m, N in N/m, the wall e in m, and the strengths σc and σt in Pa. For a thin, rigid
+    ring with a perfectly plastic wall.
+
     The load is uniform over the ring's width, the reaction over the bed's, and the side pressure
     over the height. The limit state is that of Benmansour et al. (1997), rebuilt from equilibrium.
 

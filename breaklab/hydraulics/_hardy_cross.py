@@ -117,10 +117,11 @@ def hardy_cross(
     max_iterations: int = 5000,
     allow_cut_off: bool = False,
 ) -> HardyCross:
-    """Balance a network by correcting each loop in turn: ΔQ = -Σh / (1.852 Σ|h/Q|).
+    """Balance a network by correcting each loop in turn: ΔQ = -Σh / (1.852 Σ|h/Q|) (Cross, 1936).
 
-    With Darcy-Weisbach or minor losses, the divisor is Σ dh/dQ. Each loop sees the corrections made
-    before it, unless `simultaneous`. It stops when every loop closes within `tolerance` (m).
+    Q is in m³/s and h in m. For pipes and fixed heads, with no pump or valve. With Darcy-Weisbach
+    or minor losses, the divisor is Σ dh/dQ. Each loop sees the corrections made before it, unless
+    `simultaneous`. It stops when every loop closes within `tolerance` (m).
 
     Loops, paths between sources and a first guess are found for you. Or give `loops`, as in
     `HardyCross`, and a `guess` (m³/s by pipe; zero for those left out) that satisfies continuity.

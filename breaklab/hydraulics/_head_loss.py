@@ -134,7 +134,8 @@ def hazen_williams_loss(
 ) -> FloatArray:
     """Head loss (m), with the sign of the flow: h = 10.6668 L Q^1.852 / (C^1.852 D^4.871).
 
-    SI units. For water in turbulent flow (Williams and Hazen, 1905).
+    Q is in m³/s, and L and D in m. For water at ordinary temperatures, in turbulent flow (Williams
+    and Hazen, 1905). The constant is EPANET's.
 
     >>> float(hazen_williams_loss(0.0025, length=200, diameter=0.06, c=95).round(2))
     6.29
@@ -152,8 +153,9 @@ def darcy_weisbach_loss(
 ) -> FloatArray:
     """Head loss (m), with the sign of the flow: h = f (L/D) V² / 2g, with `friction_factor`'s f.
 
-    SI units: `roughness` is the height of the wall's bumps in metres, and `viscosity` is kinematic.
-    For any Reynolds number. As in EPANET, g is 32.2 ft/s².
+    `flow` is in m³/s, and the kinematic `viscosity` in m²/s. `length`, `diameter` and `roughness`,
+    the height of the wall's bumps, are in m. For a full, round pipe at any Reynolds number
+    (Weisbach, 1845). As in EPANET, g is 32.2 ft/s².
 
     >>> float(darcy_weisbach_loss(0.0025, length=200, diameter=0.06, roughness=0.001).round(2))
     6.19
@@ -168,6 +170,8 @@ def friction_factor(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Float
     """Darcy's f as EPANET has it: 64/Re to Re = 2000, a cubic to 4000, then Swamee and Jain (1976):
 
         f = 0.25 / log10(ε/3.7D + 5.74/Re^0.9)²
+
+    Nothing has a unit. The formula was fitted to Colebrook's for Re up to 1e8, and ε/D up to 0.01.
 
     >>> friction_factor([1000, 1e5], relative_roughness=0.001).round(4)
     array([0.064 , 0.0223])

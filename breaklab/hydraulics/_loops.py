@@ -12,8 +12,8 @@ from scipy import sparse
 
 from breaklab._checks import BoolArray, FloatArray
 from breaklab._errors import InputError
-from breaklab.hydraulics._balance import State
 from breaklab.hydraulics._network import HAIR, Network, listed
+from breaklab.hydraulics._solution_check import State
 
 Loop = dict[int, int]  # pipe → +1 or -1, in order of travel
 _Neighbours = list[list[tuple[int, int, int]]]  # for each node: (other node, pipe, sign)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from breaklab._checks import BoolArray
 from breaklab._errors import InputError
-from breaklab.hydraulics._balance import Balance, State
 from breaklab.hydraulics._network import (
     HAIR,
     HAZEN_WILLIAMS,
@@ -19,6 +18,7 @@ from breaklab.hydraulics._network import (
     listed,
     too_rough,
 )
+from breaklab.hydraulics._solution_check import Balance, State
 
 _VACUUM, _BURSTING = -10.3, 1000  # m
 

@@ -2,7 +2,7 @@
 
 from breaklab._checks import count
 from breaklab._errors import InputError
-from breaklab.hydraulics._epanet import solve_with_epanet
+from breaklab.hydraulics._epanet.solver import solve_with_epanet
 from breaklab.hydraulics._loops import LoopSystem, TooLarge
 from breaklab.hydraulics._network import Network, listed
 from breaklab.hydraulics._newton import MOST_ITERATIONS, newton

@@ -1,4 +1,8 @@
-"""Frozen `scipy.stats` distributions, from a mean and a standard deviation."""
+"""Frozen `scipy.stats` distributions, from a mean and a standard deviation.
+
+Both are in the variable's own unit, and the standard deviation is above zero. The relations are
+those of Johnson, Kotz and Balakrishnan, *Continuous Univariate Distributions* (1994, 1995).
+"""
 
 import math
 from typing import Any
@@ -23,12 +27,14 @@ def _finite(name: str, value: Any) -> float:
 
 
 def normal(mean: float, sd: float) -> Distribution:
-    """The bell curve. It can take any value, negative ones too."""
+    """The bell curve, F(x) = Φ((x - mean) / sd). It can take any value, negative ones too."""
     return stats.norm(_finite("mean", mean), positive("sd", sd))
 
 
 def lognormal(mean: float, sd: float) -> Distribution:
     """A positive variable whose logarithm is normal. `mean` and `sd` are the variable's own.
+
+        F(x) = Φ((ln x - λ) / ζ),  ζ² = ln(1 + (sd / mean)²),  λ = ln mean - ζ² / 2
 
     >>> strength = lognormal(mean=300, sd=30)
     >>> print(f"{strength.mean():.1f} {strength.std():.1f} {strength.median():.1f}")
@@ -52,7 +58,11 @@ def triangular(mean: float, sd: float) -> Distribution:
 
 
 def beta(mean: float, sd: float, low: float = 0, high: float = 1) -> Distribution:
-    """The beta distribution between `low` and `high`. It needs sd² < (mean - low)(high - mean)."""
+    """The beta distribution between `low` and `high`. It needs sd² < (mean - low)(high - mean).
+
+    Its two shapes are ν m and ν (1 - m), with m = (mean - low) / (high - low) and
+    ν = (mean - low)(high - mean) / sd² - 1.
+    """
     mean, sd = _finite("mean", mean), positive("sd", sd)
     low, high = _finite("low", low), _finite("high", high)
     if not low < mean < high:
@@ -71,7 +81,10 @@ def beta(mean: float, sd: float, low: float = 0, high: float = 1) -> Distributio
 
 
 def weibull(mean: float, sd: float) -> Distribution:
-    """The two-parameter Weibull distribution, which starts at zero."""
+    """F(x) = 1 - exp(-(x / a)^k) from x = 0, for sd / mean from 0.0001 to 100.
+
+    k solves 1 + (sd / mean)² = Γ(1 + 2/k) / Γ(1 + 1/k)², and a = mean / Γ(1 + 1/k).
+    """
     mean = positive("The mean of a Weibull variable", mean)
     cv = positive("sd", sd) / mean
     if not 1e-4 <= cv <= 100:
@@ -86,12 +99,15 @@ def weibull(mean: float, sd: float) -> Distribution:
 
 
 def gumbel(mean: float, sd: float) -> Distribution:
-    """Gumbel's distribution of maxima, with the long tail upwards: usual for a load."""
+    """Gumbel's distribution of maxima, with the long tail upwards: usual for a load.
+
+    F(x) = exp(-exp(-(x - u) / a)) for any x,  a = sd √6 / π,  u = mean - 0.5772 a
+    """
     scale = positive("sd", sd) * math.sqrt(6) / math.pi
     return stats.gumbel_r(_finite("mean", mean) - np.euler_gamma * scale, scale)
 
 
 def exponential(mean: float, sd: float | None = None) -> Distribution:
-    """The exponential distribution. It starts at mean - sd, which is zero if `sd` is left out."""
+    """F(x) = 1 - exp(-(x - x0) / sd) from x0 = mean - sd, which is zero if `sd` is left out."""
     scale = positive("mean", mean) if sd is None else positive("sd", sd)
     return stats.expon(_finite("mean", mean) - scale, scale)

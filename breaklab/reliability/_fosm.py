@@ -9,8 +9,8 @@ from scipy import special
 
 from breaklab._checks import positive
 from breaklab._errors import InputError
+from breaklab.reliability._design_points.surface import FARTHEST
 from breaklab.reliability._problem import Problem
-from breaklab.reliability._surface import FARTHEST
 from breaklab.reliability._system import System
 
 
@@ -55,10 +55,11 @@ def _of_system(problem: Problem, system: System, step: float) -> SecondMoment:
 
 
 def fosm(problem: Problem, *, step: float = 0.01) -> SecondMoment:
-    """β = g(m) / σ, with σ² = Σᵢ Σⱼ (∂g/∂xᵢ)(∂g/∂xⱼ) Cov(xᵢ, xⱼ) at the means m.
+    """β = g(m) / σ, with σ² = Σᵢ Σⱼ (∂g/∂xᵢ)(∂g/∂xⱼ) Cov(xᵢ, xⱼ) at the means m (Cornell, 1969).
 
-    Central differences of ± `step` standard deviations. It is exact for a linear g of normal
-    variables. Otherwise it ignores the distributions' shapes, and depends on how g is written:
+    β has no unit. Slopes are central differences of ± `step` standard deviations. It is exact for a
+    linear g of normal variables. Otherwise it ignores the distributions' shapes, and depends on how
+    g is written:
 
     >>> from breaklab.reliability import normal
     >>> variables = {"R": normal(300, 30), "S": normal(200, 40)}

@@ -11,7 +11,7 @@ import pandas as pd
 from breaklab._checks import BoolArray, FloatArray, IntArray, positive
 from breaklab._errors import InputError
 from breaklab.breaks import Records
-from breaklab.breaks._forecast import doubts_about_records, horizon
+from breaklab.breaks._forecast.forecast import doubts_about_records, horizon
 from breaklab.renewal._closures import Closures
 from breaklab.renewal._matching import match
 from breaklab.renewal._prospects import (
@@ -150,7 +150,13 @@ def appraise(
     cost_per_metre: float = 500,
     model: str = "frailty",
 ) -> Appraisal:
-    """Join the break records to the network by pipe id: risk = breaks × lost demand × repair time.
+    """Join the break records to the network by pipe id, and value each pipe's renewal.
+
+        risk = N q T,  water saved = (N - N_new) q T
+
+    N is the breaks forecast over `years`, q the demand (m³/s) lost while the pipe is shut, and T
+    the time (s) to repair it, so both are in m³. This is the course's own measure. It holds while
+    breaks come one at a time, at the network's one set of demands.
 
     A renewed pipe keeps its length and diameter, and starts at age 0 with no history. It follows
     the fitted `model` (as in `forecast`) for a `material` of the records, by default the one now

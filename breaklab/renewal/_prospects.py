@@ -8,8 +8,8 @@ import pandas as pd
 from breaklab._checks import FloatArray, IntArray
 from breaklab._errors import InputError
 from breaklab.breaks import Records, WeibullExponential
-from breaklab.breaks._predictors import Predictor, fit_predictor
-from breaklab.breaks._records import new_year
+from breaklab.breaks._forecast.predictors import Predictor, fit_predictor
+from breaklab.breaks._records.records import new_year
 
 Material = str | WeibullExponential | None
 _FEW_BREAKS = 10

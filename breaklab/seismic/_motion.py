@@ -105,6 +105,10 @@ def ground_motion(
 ) -> GroundMotion:
     """Peak ground velocity ("PGV", cm/s) or acceleration ("PGA", g) from one of `MODELS`.
 
+        ln Y = f(magnitude) + f(distance, magnitude) + f(vs30) + f(mechanism) + σ ε
+
+    with ε standard normal. Each model is named for its paper, which gives the terms f.
+
     For shallow earthquakes in active crust. `magnitude` is moment magnitude, `distance_km` is to
     the rupture's projection on the surface (Joyner-Boore), and `vs30` (m/s) is the mean shear-wave
     speed of the top 30 m. `mechanism` is "strike-slip", "normal" or "reverse". Outside the range of

@@ -40,7 +40,10 @@ class TownRepairs:
     counts: IntArray = field(repr=False)
 
     def crews(self, *, days: float, repairs_per_day: float, confidence: float = 0.9) -> int:
-        """The fewest crews that finish within `days` in that share of the simulated earthquakes."""
+        """The fewest crews that finish within `days` in that share of the simulated earthquakes.
+
+        That is the count of repairs at that quantile, over days × repairs per day, rounded up.
+        """
         if positive("confidence", confidence) >= 1:
             raise InputError(f"confidence must be between 0 and 1; got {confidence}.")
         each = positive("days", days) * positive("repairs_per_day", repairs_per_day)

@@ -75,7 +75,11 @@ class LogicTree:
 
     @property
     def spreads(self) -> dict[str, float]:
-        """The paper's Δ for RR2, RR3 and RR4. They are not standard deviations: see `exact_sd`."""
+        """The paper's Δ for RR2, RR3 and RR4. They are not standard deviations: see `exact_sd`.
+
+        Δ² is the mean of σᵢ (rate - RR)² over that method's rates (per km) and with its weights,
+        where σᵢ is the model's standard deviation of log10 PGV.
+        """
         (_, rate, weight), centre = self._leaves(), self.estimates
         sigma = self._sigmas / math.log(10)
         squares = {

@@ -1,16 +1,28 @@
-"""Users' files to records and back, and the tables that come with the course."""
+"""Users' files to records and back, and the tables that come with the course.
 
-from breaklab.tables._fits import fit_sheets, fit_table, fit_warnings
-from breaklab.tables._forecasts import (
+`_reading`: `read_records` finds the columns of a pipe file and a break file, joins and cleans
+them. `network_from_tables` reads a typed network. `sample_town`, `sample_network`, `tigzirt` and
+`published` give the course's own data.
+`_presenting`: the names that end in `_table` are to be read, and those in `_sheets` to be saved.
+
+>>> from breaklab.hydraulics import solve
+>>> network = tigzirt()
+>>> list(solution_tables(network, solve(network))["nodes"])
+['Node', 'Ground (m)', 'Demand (L/s)', 'Head (m)', 'Pressure (m)']
+"""
+
+from breaklab.tables._presenting.fits import fit_sheets, fit_table, fit_warnings
+from breaklab.tables._presenting.forecasts import (
     backtest_table,
     forecast_sheets,
     forecast_summary,
     ranked_table,
 )
-from breaklab.tables._networks import network_from_tables, solution_tables, tigzirt
-from breaklab.tables._plans import plan_sheets, plan_table
-from breaklab.tables._records import read_records
-from breaklab.tables._samples import published, sample_network, sample_town
+from breaklab.tables._presenting.plans import plan_sheets, plan_table
+from breaklab.tables._presenting.solutions import solution_tables
+from breaklab.tables._reading.networks import network_from_tables, tigzirt
+from breaklab.tables._reading.records import read_records
+from breaklab.tables._reading.samples import published, sample_network, sample_town
 
 __all__ = [
     "backtest_table",

@@ -1,23 +1,34 @@
-"""What lessons are made of: pictures with controls, questions, long runs, and files in and out."""
+"""What lessons are made of: pictures with controls, questions, long runs, and files in and out.
 
-from breaklab.ui._branches import draw_branches
-from breaklab.ui._controls import choice, slider, stepper, toggle
-from breaklab.ui._entry import number, table
-from breaklab.ui._exercises import exercise, predict
-from breaklab.ui._file_chooser import choose_files
-from breaklab.ui._forecast_pictures import draw_backtest, draw_forecast
-from breaklab.ui._forecast_report import forecast_report
-from breaklab.ui._gates import draw_fault_tree
-from breaklab.ui._life_lines import draw_life_lines
-from breaklab.ui._network import draw_network
-from breaklab.ui._panels import caution, explore, report
-from breaklab.ui._renewal import choose_network, draw_pipe_map, id_list
-from breaklab.ui._run import run
-from breaklab.ui._spaces import draw_space
-from breaklab.ui._style import colours
-from breaklab.ui._transfer import download, upload
-from breaklab.ui._trench import draw_ring, draw_run, draw_trench
-from breaklab.ui._workbench import cleaning_report, confirm_columns
+`_kit` knows no topic. `explore` and `report` follow controls such as `slider`, `choice` and
+`table`; `predict` and `exercise` answer back; `run` gives long work a progress bar.
+`_topics` has each topic's pictures, named `draw_…`, and the cards that take a user's own files.
+
+>>> def draw_line(ax, slope):
+...     ax.plot([0, 1], [0, slope])
+...     ax.set(xlabel="Age (years)", ylabel="Breaks", ylim=(0, 2))
+>>> panel = explore(draw_line, slope=slider("Slope", 0, 2), alt="Breaks against age")
+"""
+
+from breaklab.ui._kit.controls import choice, slider, stepper, toggle
+from breaklab.ui._kit.long_runs import run
+from breaklab.ui._kit.panels import caution, explore, report
+from breaklab.ui._kit.questions import exercise, predict
+from breaklab.ui._kit.style import colours
+from breaklab.ui._kit.typed_controls import id_list, number, table
+from breaklab.ui._kit.uploads_and_downloads import download, upload
+from breaklab.ui._topics.fault_tree import draw_fault_tree
+from breaklab.ui._topics.forecast_pictures import draw_backtest, draw_forecast
+from breaklab.ui._topics.forecast_report import forecast_report
+from breaklab.ui._topics.life_lines import draw_life_lines
+from breaklab.ui._topics.logic_tree import draw_branches
+from breaklab.ui._topics.network_chooser import choose_network
+from breaklab.ui._topics.network_plan import draw_network
+from breaklab.ui._topics.pipe_map import draw_pipe_map
+from breaklab.ui._topics.record_chooser import choose_files
+from breaklab.ui._topics.record_cleaning import cleaning_report, confirm_columns
+from breaklab.ui._topics.reliability_spaces import draw_space
+from breaklab.ui._topics.trench import draw_ring, draw_run, draw_trench
 
 __all__ = [
     "caution",

@@ -6,7 +6,7 @@ import pytest
 import requests
 import surface
 from compatibility import broken, fault
-from serving import started, wait_until
+from servers import started, wait_until
 
 
 def test_nothing_released_is_lost_or_changed():

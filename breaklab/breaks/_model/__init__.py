@@ -1,0 +1,1 @@
+"""The law of a pipe's breaks, its likelihood, and its fitting."""

@@ -1,0 +1,1 @@
+"""A utility's pipes and breaks, once cleaned. Builds on `_model`."""

@@ -1,0 +1,1 @@
+"""EPANET: its library, its solver, and its .inp files."""

@@ -1,0 +1,1 @@
+"""Pf from draws: crude, weighted, or level by level."""

@@ -1,0 +1,1 @@
+"""From users' files, and the course's own, to data frames."""

@@ -1,0 +1,138 @@
+"""Which column holds what, judged from English and French names and from the contents."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from breaklab._errors import InputError
+from breaklab.tables._reading.column_ranks import RANKS, says_laid
+from breaklab.tables._reading.ids import find_ids
+from breaklab.tables._reading.table import Table
+from breaklab.tables._reading.text import words
+
+
+@dataclass(frozen=True)
+class Role:
+    table: str
+    label: str
+    required: bool = False
+
+
+ROLES = {
+    "pipe_id": Role("pipes", "Pipe id", required=True),
+    "laid": Role("pipes", "Laying date", required=True),
+    "material": Role("pipes", "Material"),
+    "length": Role("pipes", "Length"),
+    "diameter": Role("pipes", "Diameter"),
+    "pipe_status": Role("pipes", "In service or abandoned"),
+    "break_pipe_id": Role("breaks", "Id of the broken pipe", required=True),
+    "break_date": Role("breaks", "Break date", required=True),
+    "break_type": Role("breaks", "Main or service"),
+    "break_status": Role("breaks", "Done or cancelled"),
+}
+
+
+@dataclass
+class Choice:
+    """The column for each role (None where there is none), and what must be asked of the user.
+
+    `guesses` has a sentence for each column that was taken on its contents alone.
+    """
+
+    columns: dict[str, str | None] = field(default_factory=dict)
+    questions: dict[str, str] = field(default_factory=dict)
+    guesses: dict[str, str] = field(default_factory=dict)
+
+
+def flag(role: str) -> str:
+    return "--" + role.replace("_", "-")
+
+
+def _fuller_twin(role: str, table: Table, names: list[str]) -> str | None:
+    """The better of columns that say the same thing, such as a date and its year."""
+    cells = table.cells[names]
+    if all(cells[name].equals(cells[names[0]]) for name in names):
+        return names[0]
+    if role in ("laid", "break_date") and len(names) == 2:
+        first, second = (table.dates(name, day_first=True) for name in names)
+        if first.dates.dt.year.equals(second.dates.dt.year):
+            years = [dates.year_only.sum() for dates in (first, second)]
+            return None if years[0] == years[1] else names[years.index(min(years))]
+    return None
+
+
+def _find(role: str, table: Table, taken: set[str | None]) -> str | None:
+    ranks = {name: RANKS[role](table, name) for name in table.cells.columns if name not in taken}
+    top = max(ranks.values(), default=0)
+    names = [name for name, rank in ranks.items() if rank == top > 0]
+    what = ROLES[role].label.lower()
+    if not names and ROLES[role].required:
+        hint = " A date on which rows were filed or edited will not do." * (role == "laid")
+        raise InputError(
+            f"{table.name}: no column looks like the {what}.{hint} Its columns are "
+            f"{_listed(table)}. Name it with {flag(role)}."
+        )
+    if len(names) < 2:
+        return names[0] if names else None
+    twin = _fuller_twin(role, table, names)
+    if twin is None:
+        raise InputError(
+            f"{table.name}: the {what} could be {' or '.join(map(repr, names))}. "
+            f"Name it with {flag(role)}."
+        )
+    return twin
+
+
+def _listed(table: Table) -> str:
+    names = list(table.cells.columns)
+    return ", ".join(map(repr, names[:30])) + (" and more" if len(names) > 30 else "")
+
+
+def column_named(table: Table, name: str) -> str:
+    """The column that the user means, in whatever case they typed it."""
+    if name in table.cells:
+        return name
+    known = {words(column): column for column in table.cells.columns}
+    if words(name) in known:
+        return known[words(name)]
+    close = difflib.get_close_matches(words(name), known, n=1)
+    help_ = f"Did you mean {known[close[0]]!r}?" if close else f"It has {_listed(table)}."
+    raise InputError(f"{table.name} has no column {name!r}. {help_}")
+
+
+def choose_columns(pipes: Table, breaks: Table, given: Mapping[str, str | None]) -> Choice:
+    """Complete the user's choices. In `given`, None means that a role has no column."""
+    tables, choice = {"pipes": pipes, "breaks": breaks}, Choice()
+    for role, name in given.items():
+        if role not in ROLES:
+            raise InputError(f"{role!r} is not a column role. They are: {', '.join(ROLES)}.")
+        if not name and ROLES[role].required:
+            raise InputError(f"Choose the column that holds the {ROLES[role].label.lower()}.")
+        choice.columns[role] = column_named(tables[ROLES[role].table], name) if name else None
+    found = choice.columns
+    if not (found.get("pipe_id") and found.get("break_pipe_id")):
+        try:
+            join = find_ids(pipes, breaks, found.get("pipe_id"), found.get("break_pipe_id"))
+        except InputError as question:
+            choice.questions["pipe_id"] = str(question)
+        else:
+            found["pipe_id"], found["break_pipe_id"] = join.pipe_column, join.break_column
+            if join.by_values_alone:
+                choice.guesses["break_pipe_id"] = (
+                    f"The files are joined by {join}, on the strength of the numbers alone. "
+                    "Check that both are the pipes' ids."
+                )
+    for role in (role for role in RANKS if role not in found):
+        table = ROLES[role].table
+        taken = {name for other, name in found.items() if ROLES[other].table == table}
+        try:
+            found[role] = _find(role, tables[table], taken)
+        except InputError as question:
+            choice.questions[role] = str(question)
+    if "laid" not in given and (laid := found.get("laid")) and not says_laid(laid):
+        choice.guesses["laid"] = (
+            f"{pipes.where(laid)} is taken as the laying date, though its name leaves room for "
+            "doubt. Check that it is."
+        )
+    choice.columns = {role: found.get(role) for role in ROLES}
+    return choice

@@ -1,0 +1,1 @@
+"""What any lesson is made of: controls, panels and questions. It knows no topic."""

@@ -1,0 +1,89 @@
+"""A figure that is kept between draws, because building one costs more than painting it."""
+
+import base64
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, NullFormatter
+from PIL import Image
+
+from breaklab.ui._kit.style import STYLE
+
+DPI = 140
+# Matplotlib's settings are global, and a Run draws from its own thread.
+_drawing = threading.RLock()
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with _drawing, matplotlib.rc_context(STYLE):
+        yield
+
+
+class Canvas:
+    """One pair of axes. Use it inside `styled()`."""
+
+    def __init__(self, size: tuple[float, float], projection: str | None = None) -> None:
+        self._size, self._projection = size, projection
+        self._axes: Axes | None = None
+        self._laid_out_for: object = None
+
+    def blank(self, *, rebuild: bool) -> Axes:
+        """Empty axes. Unless rebuilt, they keep their ticks and margins."""
+        ax = self._axes
+        if ax is None or rebuild or self._projection or len(ax.figure.axes) > 1 or ax.child_axes:
+            figure = Figure(figsize=self._size, dpi=DPI)
+            FigureCanvasAgg(figure)
+            self._axes, self._laid_out_for = figure.add_subplot(projection=self._projection), None
+            return self._axes
+        # One at a time from the live lists: removing a contour set also removes its labels.
+        for artists in (ax.collections, ax.lines, ax.patches, ax.texts, ax.images, ax.artists):
+            while artists:
+                artists[-1].remove()
+        if legend := ax.get_legend():
+            legend.remove()
+        ax.containers.clear()
+        ax.set_prop_cycle(None)
+        ax.relim()
+        ax.set_autoscale_on(True)
+        return ax
+
+    def paint(self) -> tuple[str, int, int]:
+        """The picture as a data URL, with its width and height in pixels."""
+        ax = self._axes
+        assert ax is not None
+        figure = ax.get_figure(root=True)
+        assert figure is not None
+        _plain_log_ticks(ax)
+        labels = (ax.get_xlabel(), ax.get_ylabel(), bool(ax.get_title("left")))
+        frame = (ax.get_xlim(), ax.get_ylim(), labels)
+        if frame != self._laid_out_for:
+            ConstrainedLayoutEngine().execute(figure)
+            self._laid_out_for = frame
+        assert isinstance(figure.canvas, FigureCanvasAgg)
+        figure.canvas.draw()
+        width, height = figure.canvas.get_width_height()
+        image = Image.frombuffer("RGBA", (width, height), figure.canvas.buffer_rgba())
+        png = io.BytesIO()
+        image.convert("RGB").save(png, "png", compress_level=1)
+        return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(), width, height
+
+
+def _in_full(value: float) -> str:
+    return f"{value:,.6f}".rstrip("0").rstrip(".") if 0.99e-6 < value < 1e7 else f"{value:g}"
+
+
+def _plain_log_ticks(ax: Axes) -> None:
+    """0.01, since a power of ten would need the maths parser that the style turns off."""
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+            axis.set_major_formatter(FuncFormatter(lambda value, _: _in_full(value)))
+        if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
+            axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,87 @@
+"""Files in and out of the page. Both stay in memory."""
+
+import base64
+import html
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from breaklab._errors import InputError
+from breaklab._user_files import MAX_BYTES
+from breaklab.tables._presenting.saving import file_bytes
+from breaklab.tables._reading.table import check_size
+from breaklab.ui._kit.controls import Control, Feed
+from breaklab.ui._kit.markup import box, error_notice
+
+
+@dataclass(frozen=True)
+class Uploaded:
+    name: str
+    content: bytes = field(repr=False)
+
+
+class Upload(Feed):
+    def __init__(self, label: str, accept: str) -> None:
+        self._prompt = f"Press “{label}” and choose a file."
+        super().__init__(self._prompt)
+        # The page's script reads the limit from the class, and refuses a larger file unsent.
+        self._button = widgets.FileUpload(description=label, accept=accept)
+        self._button.add_class(f"bl-limit-{MAX_BYTES // 2**20}")
+        self._status = widgets.HTML()
+        self._button.observe(lambda _: self._receive(), "value")
+        self._button.observe(lambda _: self._refuse(), "error")
+        self._widget = box("bl-upload", self._button, self._status)
+
+    def _receive(self) -> None:
+        if not self._button.value:
+            return
+        file = self._button.value[0]
+        self._button.value = ()  # or the same file could not be chosen again
+        try:
+            check_size(file["name"], len(file["content"]))
+        except InputError as error:
+            self._fail(error)
+            return
+        size = f"{max(len(file['content']) / 1024, 1):,.0f} kB"
+        self._status.value = f"<span>{html.escape(file['name'])}, {size}</span>"
+        self._publish(Uploaded(file["name"], bytes(file["content"])))
+
+    def _refuse(self) -> None:
+        if self._button.error:
+            self._fail(InputError("The browser could not read that file. Choose it again."))
+
+    def _fail(self, error: InputError) -> None:
+        self._status.value = error_notice(error)
+        self._withdraw(self._prompt)
+
+
+def upload(label: str, *, accept: str = "") -> Control:
+    """A control whose value has the `name` and the `content` (bytes) of the learner's file."""
+    return Upload(label, accept)
+
+
+@dataclass(frozen=True)
+class Download:
+    label: str
+    name: str
+    content: bytes = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<a class="bl-download" download="{html.escape(self.name)}" href="data:application/'
+            f'octet-stream;base64,{base64.b64encode(self.content).decode()}">'
+            f"{html.escape(self.label)}</a>"
+        )
+
+
+def download(label: str, name: str, content: bytes | pd.DataFrame | Mapping[str, Any]) -> Download:
+    """A link that saves bytes, or tables as the .csv or .xlsx that `name` ends in.
+
+    A mapping of data frames becomes the sheets of a workbook.
+    """
+    return Download(
+        label, name, content if isinstance(content, bytes) else file_bytes(name, content)
+    )

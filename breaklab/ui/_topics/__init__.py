@@ -1,0 +1,1 @@
+"""Each topic's pictures and cards, made with `_kit`."""

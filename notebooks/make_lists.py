@@ -1,0 +1,71 @@
+"""Bring what lists the lessons into line with their notebooks: `python notebooks/make_lists.py`.
+
+That is `index.ipynb`, the tables in `docs/teaching.md`, and the last line of each lesson.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from breaklab._serving import catalogue
+from breaklab._serving.catalogue import Lesson
+from breaklab._serving.index_notebook import index_notebook, lessons_in_words
+
+
+def _with_rows(page: str, header: str, rows: list[list[str]]) -> str:
+    """The page, with these rows in the table that starts with `header`."""
+    table = re.search(rf"(?m)^{re.escape(header)}.*\n.*\n((?:\|.*\n)*)", page)
+    if table is None:
+        raise SystemExit(f"docs/teaching.md has no table that starts with {header}")
+    written = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return page[: table.start(1)] + written + page[table.end(1) :]
+
+
+def _as_a_cell(text: str) -> str:
+    unlinked = re.sub(r"\[(.+?)\]\(.+?\)", r"\1", text).removesuffix(".")
+    return unlinked[0].upper() + unlinked[1:]
+
+
+def _teaching(page: str, course: list[Lesson]) -> str:
+    ways = [[p.title, _as_a_cell(lessons_in_words(p, course))] for p in catalogue.paths(course)]
+    lessons = [
+        [
+            each.link("../notebooks/"),
+            str(each.minutes),
+            *map(_as_a_cell, (each.needs, each.outcomes)),
+        ]
+        for each in course
+    ]
+    return _with_rows(_with_rows(page, "| Path |", ways), "| Lesson | Minutes |", lessons)
+
+
+def _leading_to(notebook_path: Path, following: Lesson | None) -> str:
+    notebook = json.loads(notebook_path.read_bytes())
+    last = notebook["cells"][-1]
+    text = re.sub(r"\s*\[All lessons\]\(index\.ipynb\).*\s*\Z", "", "".join(last["source"]))
+    text += "\n\n[All lessons](index.ipynb)" + (f" · Next: {following.link()}" if following else "")
+    if text == "".join(last["source"]):
+        return notebook_path.read_text("utf-8")  # however its editor laid it out
+    last["source"] = text.splitlines(keepends=True)
+    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+
+
+def out_of_date(root: Path) -> Iterator[tuple[Path, str]]:
+    """Each file that disagrees with the notebooks, and what it should hold."""
+    folder, guide = root / "notebooks", root / "docs" / "teaching.md"
+    course = catalogue.lessons(folder)
+    wanted = {
+        folder / "index.ipynb": index_notebook(course).decode(),
+        guide: _teaching(guide.read_text("utf-8"), course),
+    }
+    for lesson, following in zip(course, [*course[1:], None], strict=True):
+        path = folder / f"{lesson.name}.ipynb"
+        wanted[path] = _leading_to(path, following)
+    yield from ((path, text) for path, text in wanted.items() if path.read_text("utf-8") != text)
+
+
+if __name__ == "__main__":
+    for path, text in out_of_date(Path(__file__).resolve().parents[1]):
+        path.write_bytes(text.encode())
+        print(f"Updated {path.name}")

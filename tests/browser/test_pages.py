@@ -1,0 +1,181 @@
+"""The served course, in Chromium."""
+
+import io
+import re
+
+import lessons
+import pandas as pd
+import pytest
+from exports import KITCHENER_DROPPED, KITCHENER_FITS
+from playwright.sync_api import expect
+from servers import open_lesson, saved, started, upload, wait_until, watch
+
+pytestmark = pytest.mark.browser
+expect.set_options(timeout=60_000)
+TOO_WIDE = """selector => [...document.querySelectorAll(selector)]
+    .filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.textContent)"""
+
+
+def fits_on_a_phone(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    return page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_the_index_starts_no_kernel_and_leaving_a_lesson_ends_one(page, server):
+    faults = watch(page, server)
+    page.goto(server.url)
+    assert page.locator(".bl-index li a").count() == len(lessons.NAMES)
+    assert fits_on_a_phone(page)
+    assert (faults, server.kernels()) == ([], [])
+    page.context.clear_cookies()
+    page.get_by_role("link", name="Begin with lesson 1").click()
+    page.wait_for_selector(".bl-explore img")
+    assert len(server.kernels()) == 1
+    page.locator("main").get_by_role("link", name="All lessons").click()
+    expect(page.locator("h1")).to_have_text("Why water networks fail")
+    wait_until(lambda: not server.kernels(), seconds=30)
+
+
+@pytest.mark.parametrize("name", lessons.NAMES)
+def test_a_lesson_renders_with_no_outside_help(page, server, name):
+    faults = watch(page, server)
+    open_lesson(page, server, name)
+    expect(page.locator(".bl-card")).to_have_count(len(lessons.load(name).cards))
+    expect(page.locator(".bl-prose mjx-container").first).to_be_visible()
+    page.add_style_tag(content=".bl-code { display: none }")
+    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+    expect(page.locator("main")).not_to_contain_text(
+        re.compile(r"\$|\\\(|\*\*"), use_inner_text=True
+    )
+    assert page.locator("mjx-merror, .bl-error, .bl-broken, img:not([alt])").count() == 0
+    expect(page.locator(".bl-uncover")).to_have_count(lessons.load(name).text.count("cover=True"))
+
+    panel = page.locator(".bl-explore:has(.noUi-handle):not(:has(.bl-run))").first
+    before = panel.locator("img").first.get_attribute("src")
+    handle = panel.get_by_role("slider", name=re.compile(r"\w")).first
+    handle.press("End")
+    expect(panel.locator("img").first).not_to_have_attribute("src", before)
+    assert fits_on_a_phone(page)
+    assert page.evaluate(TOO_WIDE, ".bl-prose mjx-container[display]") == []
+    assert faults == []
+    page.goto("about:blank")
+
+
+def test_answers_and_a_dragged_slider(page, server):
+    open_lesson(page, server, "01-survival-functions")
+    card = page.locator(".bl-question", has_text="broken at least once by age 40")
+    for typed, reply in (("65", "That is the survival"), ("34,9", "Right")):
+        card.get_by_label("Your answer").fill(typed)
+        card.get_by_role("button", name="Check").click()
+        expect(card.get_by_role("status")).to_contain_text(reply)
+    guess = page.locator(".bl-predict").first
+    guess.get_by_label("It stays the same").check()
+    guess.get_by_role("button").click()
+    expect(guess.get_by_role("status")).to_contain_text("Yes")
+    assert saved(page, "Save picture").startswith(b"\x89PNG")
+
+    # Two hundred moves in one go: only the first and the latest should be drawn.
+    panel = page.locator(".bl-explore").first
+    panel.evaluate("""panel => {
+        window.draws = 0;
+        const view = panel.querySelector(".bl-figures").parentNode;
+        new MutationObserver(() => draws++).observe(view, {childList: true});
+        const handle = panel.querySelector(".noUi-handle");
+        for (let i = 0; i < 200; i++)
+            handle.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowRight"}));
+    }""")
+    expect(panel.locator(".bl-caption")).to_contain_text("1/λ₁ = 31 years")
+    assert page.evaluate("draws") <= 3
+
+
+def test_covers_the_glossary_and_a_phone(page, server):
+    open_lesson(page, server, "01-survival-functions")
+    covers, panels = page.locator(".bl-uncover"), page.locator(".bl-explore")
+    expect(covers).to_have_count(3)
+    page.get_by_label("The risk is the same").check()
+    expect(panels.nth(1).locator(".bl-uncover, [inert]")).to_have_count(0)
+    panels.nth(2).get_by_role("slider").first.press("Tab")
+    expect(covers).to_have_count(2)
+    panels.nth(2).get_by_role("slider").first.press("End")
+    covers.press("Enter")
+    expect(page.locator(".bl-uncover, [inert]")).to_have_count(0)
+
+    place = page.evaluate("scrollY")
+    page.get_by_role("button", name="Glossary").click()
+    page.keyboard.type("misclos")
+    expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_text([re.compile("loop")])
+    page.keyboard.type("zzz")
+    expect(page.get_by_text("Nothing in the glossary")).to_be_visible()
+    page.get_by_role("button", name="Close").click()
+    assert page.evaluate("scrollY") == place > 0
+
+    picture = panels.first.locator("img")
+    for screen, pixels in ((390, "630"), (1200, "798")):
+        page.set_viewport_size({"width": screen, "height": 800})
+        expect(picture).to_have_attribute("width", pixels)
+
+
+def test_kitchener_uploaded_as_it_is(page, server, kitchener):
+    open_lesson(page, server, "06-your-own-records")
+    upload(page, "Upload pipes", kitchener[0])
+    upload(page, "Upload breaks", kitchener[1])
+    expect(page.locator(".bl-columns")).to_contain_text(
+        "15,761 pipes and 1,943 breaks are kept, from 1997 to 2022"
+    )
+    for reason, count in KITCHENER_DROPPED.items():
+        expect(page.get_by_role("row", name=re.compile(f"{reason} {count} "))).to_be_visible()
+    dropped = pd.read_csv(io.BytesIO(saved(page, "Save the dropped rows")))
+    assert dropped["reason"].value_counts().to_dict() == KITCHENER_DROPPED
+
+    page.get_by_role("button", name="Fit", exact=True).click()
+    expect(page.locator(".bl-run").first).to_contain_text("Done")
+    expect(
+        page.get_by_role("row", name=re.compile(r"^CI 2,177 1,354 [\d.]+ not identified"))
+    ).to_be_visible()
+    expect(page.get_by_text("CI: These records cannot determine")).to_be_visible()
+    fits = pd.read_excel(io.BytesIO(saved(page, "Save the fits and settings")), index_col="group")
+    columns = ["pipes", "breaks", "lambda1", "p", "lambda2", "log_likelihood"]
+    for name, expected in KITCHENER_FITS.items():
+        row = fits.rename({"All pipes": "all"}).loc[name, columns]
+        assert list(row) == pytest.approx(expected, rel=3e-3 if name == "PVC" else 2e-5)
+    page.get_by_label("Group").select_option("CI")
+    expect(page.get_by_text("1,354 breaks observed")).to_contain_text("not identified")
+
+
+def test_large_and_bad_uploads(page, server, write):
+    open_lesson(page, server, "06-your-own-records")
+    files = page.locator(".bl-files")
+    upload(page, "Upload pipes", write("huge.csv", b"x" * (52 * 2**20)))
+    expect(files.get_by_role("alert")).to_contain_text("huge.csv is larger than the limit of 50 MB")
+    rows = "".join(f"P{i},1950,{'x' * 1000}\n" for i in range(15_000))
+    upload(page, "Upload pipes", write("large.csv", "id,laid,note\n" + rows))
+    expect(files).to_contain_text("large.csv: 15,000 rows")
+    upload(page, "Upload breaks", write("bad.csv", 'pipe,date\nP1,2001\n"P2,2002\nP3,2003\n'))
+    expect(files.get_by_role("alert")).to_contain_text("bad.csv, row 3")
+
+
+def test_an_idle_lesson_is_ended_and_says_so(page):
+    with started("serve", "--idle-minutes", "0.15") as server:
+        open_lesson(page, server, "01-survival-functions")
+        expect(page.get_by_role("link", name="Reload the page")).to_be_visible()
+        wait_until(lambda: not server.kernels())
+
+
+def test_jupyterlab_opens_a_working_copy(page, tmp_path, monkeypatch):
+    for variable in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"):
+        monkeypatch.setenv(variable, str(tmp_path / variable))
+    with started("lab", str(tmp_path / "my course")) as server:
+        token = wait_until(lambda: re.search(r"token=(\w+)", server.log))[1]
+        page.goto(f"{server.url}/?token={token}")
+        page.get_by_role("link", name="glossary", exact=True).click()
+        expect(page.get_by_role("heading", name="Letters")).to_be_visible()
+        page.get_by_role("tab", name="index.ipynb").click()
+        page.get_by_role("link", name="1. Survival functions").click()
+        expect(page.get_by_role("heading", name="When will this pipe break")).to_be_visible()
+        expect(page.get_by_text("(breaklab) | Idle")).to_be_visible()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        page.get_by_role("heading", name="When will this pipe break").scroll_into_view_if_needed()
+        panel = page.locator(".bl-explore").first
+        panel.get_by_role("slider").first.press("End")
+        expect(panel.locator(".bl-caption")).to_contain_text("1/λ₁ = 20 years")

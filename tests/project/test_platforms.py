@@ -1,0 +1,62 @@
+"""The pins, resolved from wheels alone for each machine that students bring."""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).resolve().parents[2]
+PYTHONS = ["3.11.0", "3.12.0", "3.13.0", "3.14.0", "3.15.0"]
+MACHINES = {
+    "Windows": "x86_64-pc-windows-msvc",
+    "Windows on Arm": "aarch64-pc-windows-msvc",
+    "Intel Mac": "x86_64-apple-darwin",
+    "Apple silicon": "aarch64-apple-darwin",
+    "Linux": "x86_64-manylinux_2_28",
+    "Linux on Arm": "aarch64-manylinux_2_28",
+}
+OLDEST_MACOS = {"Intel Mac": "11.0", "Apple silicon": "12.0"}
+NO_WHEELS = ("Windows on Arm", "3.11.0")  # PyYAML has none
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+
+
+def resolved(machine, python, more=()):
+    wanted = "\n".join([*PROJECT["dependencies"], *more])
+    command = [sys.executable, "-m", "uv", "pip", "compile", "-", "-c", "constraints.txt"]
+    command += ["--only-binary", ":all:", "--no-binary", "autograd-gamma", "--no-annotate"]
+    command += ["--python-platform", MACHINES[machine], "--python-version", python]
+    env = os.environ | {"MACOSX_DEPLOYMENT_TARGET": OLDEST_MACOS.get(machine, "")}
+    options = {"cwd": ROOT, "env": env, "input": wanted, "capture_output": True, "text": True}
+    # The versions are pinned, so what the index said for one machine nearly always serves the next.
+    if (done := subprocess.run([*command, "--offline"], **options)).returncode:
+        done = subprocess.run(command, **options)
+    assert done.returncode == 0, done.stderr
+    return set(pins(done.stdout))
+
+
+def pins(text):
+    found = re.findall(r"(?m)^([\w.-]+)==([^\s;]+)", text)
+    return {(canonicalize_name(name), version) for name, version in found}
+
+
+@pytest.mark.parametrize(
+    ("machine", "python"), [(m, p) for m in MACHINES for p in PYTHONS if (m, p) != NO_WHEELS]
+)
+def test_the_course_installs_from_wheels_and_every_version_is_pinned(machine, python):
+    packages = resolved(machine, python)
+    assert packages <= pins((ROOT / "constraints.txt").read_text())
+    names = {name for name, _ in packages}
+    assert {"voila", "scipy", "entoolkit" if machine == "Intel Mac" else "epyt"} <= names
+
+
+def test_so_do_the_tests_and_the_hub_on_the_oldest_python():
+    extras = PROJECT["optional-dependencies"]
+    more = [name for name in extras["test"] + extras["hub"] if not name.startswith("breaklab")]
+    packages = resolved("Linux", PYTHONS[0], more)
+    assert packages <= pins((ROOT / "constraints.txt").read_text())
+    assert {"pytest", "jupyterhub"} <= {name for name, _ in packages}

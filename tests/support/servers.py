@@ -1,0 +1,118 @@
+"""Real servers on loopback and a real browser, for the tests and the benchmarks."""
+
+import contextlib
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import sync_playwright
+
+
+def unused_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.1)
+    return result
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    port: int
+    log_path: Path
+
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}"
+
+    @property
+    def log(self):
+        return self.log_path.read_text()
+
+    def kernels(self):
+        found = []
+        for child in psutil.Process(self.process.pid).children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                if "ipykernel_launcher" in child.cmdline():
+                    found.append(child)
+        return found
+
+
+def started(*arguments, launcher=(sys.executable, "-m", "breaklab"), **options):
+    port = unused_port()
+    return listening([*launcher, *arguments, "--no-browser", "--port", str(port)], port, **options)
+
+
+@contextlib.contextmanager
+def listening(command, port, ready=None, **options):
+    ready = ready or f":{port}/"
+    with tempfile.TemporaryDirectory() as folder:
+        log_path = Path(folder) / "log"
+        with log_path.open("w") as log:
+            process = subprocess.Popen(command, stdout=log, stderr=log, **options)
+        server = Server(process, port, log_path)
+        try:
+            wait_until(lambda: ready in server.log or process.poll() is not None, 180)
+            assert process.poll() is None, server.log
+            wait_until(lambda: is_listening(port))
+            yield server
+        except Exception:
+            print(server.log[-6000:])
+            raise
+        finally:
+            process.send_signal(signal.SIGTERM)
+            process.wait(30)
+
+
+@contextlib.contextmanager
+def launch_chromium():
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        yield browser
+        browser.close()
+
+
+def watch(page, server):
+    """A list that fills with the page's errors, and with any request to another host."""
+    faults = []
+    own = (server.url, "data:", "blob:")
+    page.on("request", lambda r: r.url.startswith(own) or faults.append(f"outside: {r.url}"))
+    page.on("response", lambda r: r.status < 400 or faults.append(f"{r.status}: {r.url}"))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    return faults
+
+
+def upload(page, label, path):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name=label).click()
+    chooser.value.set_files(path)
+
+
+def saved(page, label):
+    with page.expect_download() as download:
+        page.get_by_role("link", name=label).first.click()
+    return download.value.path().read_bytes()
+
+
+def open_lesson(page, server, name):
+    page.goto(f"{server.url}/voila/render/{name}.ipynb")
+    page.wait_for_selector("#bl-loading", state="detached")
