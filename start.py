@@ -2,6 +2,7 @@
 
 The first run makes `.venv` beside this file and installs into it. Further arguments go to
 `breaklab serve` (such as `--port 9000`) or to pytest; `lab` opens JupyterLab instead.
+`test --quick` leaves out the tests that need a browser, a kernel or an installation.
 """
 
 import hashlib
@@ -16,6 +17,7 @@ ROOT = os.path.dirname(os.path.abspath(__file__))
 VENV = os.path.join(ROOT, ".venv")
 PYTHON = os.path.join(VENV, *(["Scripts", "python.exe"] if os.name == "nt" else ["bin", "python"]))
 STAMP = os.path.join(VENV, "breaklab-installed.txt")
+QUICK = "not (browser or kernel or install)"
 
 NO_WHEEL = (
     "There is no ready-made build of {package} for {machine}. The course installs on 64-bit "
@@ -126,17 +128,22 @@ def install(target: str) -> None:
         file.write(fingerprint() + " " + target)
 
 
-def check(pytest_arguments: "list[str]") -> int:
+def check(arguments: "list[str]") -> int:
+    # The slow tests spend long waiting, which a third worker fills even on two cores.
+    chosen = ["-n", "2", "-m", QUICK] if "--quick" in arguments else ["-n", "3"]
+    pytest = ["pytest", *chosen, "--dist", "loadgroup", "--no-loadscope-reorder", "--durations=10"]
     steps = [
         ["ruff", "check", "."],
         ["ruff", "format", "--check", "."],
         ["mypy"],
-        ["pytest", "-n", "2", "--dist", "loadfile", "--no-loadscope-reorder", *pytest_arguments],
+        [*pytest, *(argument for argument in arguments if argument != "--quick")],
     ]
+    # The workers already fill the cores, and dozens of kernels would each compile the package.
+    env = dict(os.environ, OPENBLAS_NUM_THREADS="1", PYTHONDONTWRITEBYTECODE="")
     failed = []
     for step in steps:
         print("$ " + " ".join(step), flush=True)
-        if subprocess.call([PYTHON, "-m", *step], cwd=ROOT) != 0:
+        if subprocess.call([PYTHON, "-m", *step], cwd=ROOT, env=env) != 0:
             failed.append(" ".join(step[:2]))
     if failed:
         print("Failed: " + ", ".join(failed), file=sys.stderr)

@@ -28,7 +28,7 @@ def _serve(
 
     course = Course(config=configuration(NOTEBOOKS, host, port, token, idle_minutes))
     course.address, course.browser_wanted = address(host, port, token), browser
-    course.tornado_settings["breaklab_door"] = door
     course.initialize([])
+    course.tornado_settings["breaklab_door"] = door
     course.start()
     return 0

@@ -1,18 +1,35 @@
 import ctypes
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from kernel import started_kernel
 from networks import library_22
-from servers import launch_chromium, started
+from servers import launch_chromium, started, wait_until
+
+SLOWEST_FIRST = "install", "browser", "kernel"
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
 # A background job ignores Ctrl-C, and so would the servers that it starts. A hub stops by it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark what `--quick` leaves out, and share the work so that the workers end together."""
+    for item in items:
+        for need in {"browser", "kernel"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(need)
+        # A worker runs a lesson once, for all the tests that read its variables.
+        lesson = re.search(r"lessons/test_(\d\d)_|(?:lessons|browser)/.*\[(\d\d)-", item.nodeid)
+        group = f"lesson-{lesson[1] or lesson[2]}" if lesson else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=lambda item: [not item.get_closest_marker(need) for need in SLOWEST_FIRST])
 
 
 def missing(reason):
@@ -42,7 +59,13 @@ def epanet_22():
         missing("the tests have EPANET 2.2 only for x86-64 Linux")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
+def kernel(tmp_path_factory):
+    with started_kernel(tmp_path_factory.mktemp("kernel")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
 def browser():
     if not shutil.which("chromium"):
         missing("browser tests need chromium on PATH")
@@ -55,13 +78,22 @@ def page(browser):
     context = browser.new_context(viewport={"width": 1200, "height": 900})
     context.set_default_timeout(60_000)
     yield context.new_page()
+    for tab in context.pages:
+        tab.goto("about:blank")  # a lesson ends its kernel as it is left
     context.close()
 
 
-@pytest.fixture(scope="module")
-def server():
+@pytest.fixture(scope="session")
+def shared_server():
     with started("serve") as running:
         yield running
+
+
+@pytest.fixture
+def server(shared_server):
+    """`breaklab serve` with its defaults, and no lesson open."""
+    wait_until(lambda: not shared_server.kernels())
+    return shared_server
 
 
 @pytest.fixture

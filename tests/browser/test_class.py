@@ -12,7 +12,7 @@ from lessons import load
 from playwright.sync_api import expect
 from servers import open_lesson, started, upload, wait_until
 
-pytestmark = pytest.mark.browser
+pytestmark = pytest.mark.kernel
 expect.set_options(timeout=60_000)
 FIRST = "01-survival-functions"
 
@@ -62,61 +62,54 @@ def test_a_crowd_waits_in_line_and_a_dead_kernel_does_not_hold_it_up(page):
         assert sorted("breaklabLost()" in reply.text for reply in ahead[:2]) == [False, True]
 
 
-def test_a_kernel_killed_while_the_lesson_is_prepared_gives_a_message(page):
-    with started("serve") as server:
-        page.goto(f"{server.url}/voila/render/{FIRST}.ipynb", wait_until="commit")
-        page.wait_for_selector(".bl-output", state="attached")
-        server.kernels()[0].kill()
-        expect(page.get_by_role("link", name="Reload the page")).to_be_visible()
-        page.wait_for_load_state()
-        assert "show_tracebacks" not in page.locator("main").inner_text()
-        wait_until(lambda: not server.kernels())
+def test_a_kernel_killed_while_the_lesson_is_prepared_gives_a_message(page, server):
+    page.goto(f"{server.url}/voila/render/{FIRST}.ipynb", wait_until="commit")
+    page.wait_for_selector(".bl-output", state="attached")
+    server.kernels()[0].kill()
+    expect(page.get_by_role("link", name="Reload the page")).to_be_visible()
+    page.wait_for_load_state()
+    assert "show_tracebacks" not in page.locator("main").inner_text()
+    wait_until(lambda: not server.kernels())
 
 
-def test_leaving_before_the_page_has_loaded_frees_its_kernel():
-    with started("serve") as server:
-        with requests.get(f"{server.url}/voila/render/{FIRST}.ipynb", stream=True, timeout=60):
-            wait_until(server.kernels)
-        wait_until(lambda: not server.kernels())
+def test_leaving_before_the_page_has_loaded_frees_its_kernel(server):
+    with requests.get(f"{server.url}/voila/render/{FIRST}.ipynb", stream=True, timeout=60):
+        wait_until(server.kernels)
+    wait_until(lambda: not server.kernels())
 
 
-def test_a_killed_kernel_gives_a_message_and_a_way_back(page):
-    with started("serve") as server:
-        open_lesson(page, server, FIRST)
-        server.kernels()[0].kill()
-        page.get_by_role("link", name="Reload the page").click()
-        page.wait_for_selector("#bl-ended", state="hidden")
-        panel = page.locator(".bl-explore").first
-        panel.get_by_role("slider").first.press("End")
-        expect(panel.locator(".bl-caption")).to_contain_text("1/λ₁ = 20 years")
-        wait_until(lambda: len(server.kernels()) == 1)
+def test_a_killed_kernel_gives_a_message_and_a_way_back(page, server):
+    open_lesson(page, server, FIRST)
+    server.kernels()[0].kill()
+    page.get_by_role("link", name="Reload the page").click()
+    page.wait_for_selector("#bl-ended", state="hidden")
+    panel = page.locator(".bl-explore").first
+    panel.get_by_role("slider").first.press("End")
+    expect(panel.locator(".bl-caption")).to_contain_text("1/λ₁ = 20 years")
+    wait_until(lambda: len(server.kernels()) == 1)
 
 
-def test_a_slow_kernel_is_waited_for(page):
+def test_a_slow_kernel_is_waited_for(page, server):
     """Instead of being asked for each widget separately."""
-    with started("serve") as server:
-        sent = []
-        page.on(
-            "websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame))
-        )
-        page.goto(f"{server.url}/voila/render/{FIRST}.ipynb", wait_until="domcontentloaded")
-        (kernel,) = server.kernels()
-        kernel.suspend()
-        page.wait_for_timeout(9000)
-        kernel.resume()
-        page.wait_for_selector("#bl-loading", state="detached")
-        expect(page.locator(".bl-card")).to_have_count(len(load(FIRST).cards))
-        assert 0 < len(sent) < 50
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    page.goto(f"{server.url}/voila/render/{FIRST}.ipynb", wait_until="domcontentloaded")
+    (kernel,) = server.kernels()
+    kernel.suspend()
+    page.wait_for_timeout(9000)
+    kernel.resume()
+    page.wait_for_selector("#bl-loading", state="detached")
+    expect(page.locator(".bl-card")).to_have_count(len(load(FIRST).cards))
+    assert 0 < len(sent) < 50
 
 
-def test_a_reader_who_touches_nothing_stays_connected(page):
-    with started("serve") as server:
-        sockets = []
-        page.on("websocket", lambda socket: sockets.append(socket))
-        open_lesson(page, server, FIRST)
-        page.wait_for_timeout(WS_PING_INTERVAL + 2000)
-        assert [socket.is_closed() for socket in sockets] == [False]
-        assert "ping" not in server.log
+def test_a_reader_who_touches_nothing_stays_connected(page, server):
+    sockets = []
+    page.on("websocket", lambda socket: sockets.append(socket))
+    open_lesson(page, server, FIRST)
+    page.wait_for_timeout(WS_PING_INTERVAL + 2000)
+    assert [socket.is_closed() for socket in sockets] == [False]
+    assert "ping" not in server.log
 
 
 def test_widgets_that_arrive_late_are_still_shown(page, server):

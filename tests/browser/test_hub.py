@@ -14,7 +14,7 @@ from hosted import call, environment, works_as_an_app
 from playwright.sync_api import expect
 from servers import listening, unused_port, wait_until
 
-pytestmark = pytest.mark.browser
+pytestmark = pytest.mark.install
 TOKEN = "a-token-for-these-tests"
 # Reports every second instead of every five minutes, and a way to read what the culler reads.
 WATCHED = f"""

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import lessons
 import pytest
 import requests
 from hosted import call, environment, works_as_an_app
@@ -17,7 +18,7 @@ from breaklab.hydraulics import write_inp
 from breaklab.tables import tigzirt
 
 ROOT = Path(__file__).resolve().parents[2]
-pytestmark = pytest.mark.browser
+pytestmark = pytest.mark.install
 
 
 def newer_python():
@@ -73,11 +74,11 @@ def test_binder(binder, page, write):
         expect(page.get_by_role("heading", name="Can twenty evaluations")).to_be_visible()
 
 
-def commands_work(venv, folder):
+def commands_work(venv, folder, lesson="07-hardy-cross"):
     options = {"cwd": folder, "env": environment(folder, venv)}
     launcher = [venv / "bin/breaklab"]
-    where = call(venv / "bin/python", "-c", "import breaklab; print(breaklab.__file__)", **options)
-    assert Path(where).is_relative_to(venv)
+    where = "from breaklab import _paths as p; print(p.__file__, p.NOTEBOOKS, p.DATA)"
+    assert call(venv / "bin/python", "-c", where, **options).count(str(venv)) == 3
     with started("lab", "mine", launcher=launcher, **options) as server:
         token = wait_until(lambda: re.search(r"token=(\w+)", server.log))[1]
         assert requests.get(f"{server.url}/api/contents/index.ipynb?token={token}", timeout=60).ok
@@ -87,16 +88,21 @@ def commands_work(venv, folder):
     solved = json.loads(call(*launcher, "solve", "t.inp", "--json", **options))
     assert solved["pressure_m"]["N4"] == pytest.approx(11.069, abs=0.001)
     with started("serve", launcher=launcher, **options) as server:
-        page = requests.get(f"{server.url}/voila/render/07-hardy-cross.ipynb", timeout=180).text
+        page = requests.get(f"{server.url}/voila/render/{lesson}.ipynb", timeout=180).text
+        index = requests.get(server.url, timeout=60).text
+    assert index.count('viewBox="0 0 300 110"') == len(lessons.NAMES)
+    assert "Misclosure" in page  # from the glossary
     assert "What to remember" in page
     assert "could not be prepared" not in page
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_on_this_python(binder, repository, wheel, source, tmp_path):
+@pytest.mark.parametrize(
+    ("source", "lesson"), [("wheel", "06-your-own-records"), ("git", "07-hardy-cross")]
+)
+def test_installed_on_this_python(binder, repository, wheel, source, lesson, tmp_path):
     venv, target = binder[0], wheel if source == "wheel" else f"git+{repository.as_uri()}"
     call(venv / "bin/pip", "install", "--force-reinstall", "--no-deps", target)
-    commands_work(venv, tmp_path)
+    commands_work(venv, tmp_path, lesson)
 
 
 def test_installed_on_a_newer_python(wheel, tmp_path):

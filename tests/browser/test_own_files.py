@@ -15,7 +15,6 @@ from breaklab.tables import read_records
 from breaklab.tables._reading.samples import sample_paths
 
 
-@pytest.mark.browser
 def test_from_a_40_mb_upload_to_the_saved_list_and_report(page, server, write, kitchener):
     open_lesson(page, server, "06-your-own-records")
     files = page.locator(".bl-files")
@@ -50,7 +49,6 @@ def test_from_a_40_mb_upload_to_the_saved_list_and_report(page, server, write, k
     assert requests == []
 
 
-@pytest.mark.browser
 def test_a_users_own_network_and_records(page, server, write):
     lesson = load("13-renewal-plan")
     open_lesson(page, server, "13-renewal-plan")

@@ -10,7 +10,6 @@ from exports import KITCHENER_DROPPED, KITCHENER_FITS
 from playwright.sync_api import expect
 from servers import open_lesson, saved, started, upload, wait_until, watch
 
-pytestmark = pytest.mark.browser
 expect.set_options(timeout=60_000)
 TOO_WIDE = """selector => [...document.querySelectorAll(selector)]
     .filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.textContent)"""
@@ -58,7 +57,6 @@ def test_a_lesson_renders_with_no_outside_help(page, server, name):
     assert fits_on_a_phone(page)
     assert page.evaluate(TOO_WIDE, ".bl-prose mjx-container[display]") == []
     assert faults == []
-    page.goto("about:blank")
 
 
 def test_answers_and_a_dragged_slider(page, server):

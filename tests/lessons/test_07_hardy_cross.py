@@ -17,7 +17,7 @@ def cross():
     lesson = load("07-hardy-cross")
     yield lesson
     for card in lesson.cards:
-        if getattr(card, "_settings", None):
+        if any(s._widget.value != s._default for s in getattr(card, "_settings", [])):
             press(card, "Reset")
 
 

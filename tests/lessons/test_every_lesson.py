@@ -1,36 +1,23 @@
 """What every lesson must be, and that no control or answer can break it."""
 
 import ast
-import itertools
 import re
 from pathlib import Path
 from xml.etree import ElementTree
 
 import ipywidgets as widgets
 import lessons
-import nbclient
-import numpy as np
 import pytest
-from lessons import assert_sound, clipped, parts, positions, press
+from lessons import clipped, parts, press
 
 from breaklab._serving import catalogue
-from breaklab._serving.settings import use_own_jupyter_files
-from breaklab.ui._kit import canvas
 from breaklab.ui._kit.questions import Exercise, Prediction
 
 pytestmark = pytest.mark.parametrize("name", lessons.NAMES)
 
 
-def test_it_runs_top_to_bottom_in_a_real_kernel(name, monkeypatch, tmp_path):
-    monkeypatch.setenv("JUPYTER_PATH", "")
-    use_own_jupyter_files()
-    notebook = nbclient.execute(lessons.read(name), cwd=tmp_path, timeout=120)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
-    states = notebook.metadata.widgets["application/vnd.jupyter.widget-state+json"]["state"]
-    values = [str(widget["state"].get("value")) for widget in states.values()]
-    assert any("<img" in value for value in values)
-    assert not any("bl-notice bl-error" in value for value in values)
+def test_it_runs_in_a_real_kernel_with_every_control_at_both_ends(name, kernel):
+    kernel.run_notebook(lessons.read(name), "each_control_at_both_ends")
 
 
 def test_it_has_the_shape_of_a_lesson(name):
@@ -76,34 +63,6 @@ def test_it_has_its_picture_and_its_claims_test(name):
     assert ElementTree.fromstring(entry.picture).get("viewBox") == "0 0 300 110"
     claims = Path(__file__).with_name(f"test_{name.replace('-', '_')}.py")
     assert name in claims.read_text("utf-8")
-
-
-@pytest.mark.filterwarnings("error")
-def test_every_control_at_both_ends(name, monkeypatch):
-    monkeypatch.setattr(canvas, "DPI", 50)  # quicker, and nobody is looking
-    driven = 0
-    # A copy of its own: Reset does not undo a Run, and other tests read the results.
-    for card in lessons.run(lessons.read(name), name).cards:
-        if not (controls := lessons.controls(card)):
-            continue
-        defaults = [control.value for control in controls]
-        singly = [
-            [*defaults[:i], value, *defaults[i + 1 :]]
-            for i, control in enumerate(controls)
-            for value in positions(control)
-        ]
-        corners = list(itertools.product(*([p[0], p[-1]] for p in map(positions, controls))))
-        some = np.random.default_rng(0).permutation(len(corners))[:4]
-        seen = set()
-        for values in [*singly, *(corners[i] for i in some)]:
-            lessons.set_controls(card, values)
-            assert_sound(card, values)
-            seen.add(card._view.value)
-        assert len(seen) > len(controls), "a control changes nothing"
-        press(card, "Reset")
-        assert [control.value for control in controls] == pytest.approx(defaults)
-        driven += 1
-    assert driven >= 2
 
 
 def test_every_answer_gets_its_own_reply(name):

@@ -5,11 +5,13 @@ import re
 import subprocess
 import sys
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from packaging.utils import canonicalize_name
 
+pytestmark = pytest.mark.install
 ROOT = Path(__file__).resolve().parents[2]
 PYTHONS = ["3.11.0", "3.12.0", "3.13.0", "3.14.0", "3.15.0"]
 MACHINES = {
@@ -22,6 +24,7 @@ MACHINES = {
 }
 OLDEST_MACOS = {"Intel Mac": "11.0", "Apple silicon": "12.0"}
 NO_WHEELS = ("Windows on Arm", "3.11.0")  # PyYAML has none
+TARGETS = [(m, p) for m in MACHINES for p in PYTHONS if (m, p) != NO_WHEELS]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 
@@ -32,9 +35,7 @@ def resolved(machine, python, more=()):
     command += ["--python-platform", MACHINES[machine], "--python-version", python]
     env = os.environ | {"MACOSX_DEPLOYMENT_TARGET": OLDEST_MACOS.get(machine, "")}
     options = {"cwd": ROOT, "env": env, "input": wanted, "capture_output": True, "text": True}
-    # The versions are pinned, so what the index said for one machine nearly always serves the next.
-    if (done := subprocess.run([*command, "--offline"], **options)).returncode:
-        done = subprocess.run(command, **options)
+    done = subprocess.run(command, **options)
     assert done.returncode == 0, done.stderr
     return set(pins(done.stdout))
 
@@ -44,11 +45,16 @@ def pins(text):
     return {(canonicalize_name(name), version) for name, version in found}
 
 
-@pytest.mark.parametrize(
-    ("machine", "python"), [(m, p) for m in MACHINES for p in PYTHONS if (m, p) != NO_WHEELS]
-)
-def test_the_course_installs_from_wheels_and_every_version_is_pinned(machine, python):
-    packages = resolved(machine, python)
+@pytest.fixture(scope="module")
+def resolving():
+    """Several at once, since each mostly waits for the index."""
+    with ThreadPoolExecutor(4) as pool:
+        yield {target: pool.submit(resolved, *target) for target in TARGETS}
+
+
+@pytest.mark.parametrize(("machine", "python"), TARGETS)
+def test_the_course_installs_from_wheels_and_every_version_is_pinned(resolving, machine, python):
+    packages = resolving[machine, python].result()
     assert packages <= pins((ROOT / "constraints.txt").read_text())
     names = {name for name, _ in packages}
     assert {"voila", "scipy", "entoolkit" if machine == "Intel Mac" else "epyt"} <= names

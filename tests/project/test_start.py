@@ -66,6 +66,7 @@ def failed_start(start, **settings):
     return done.stderr.splitlines()[0]
 
 
+@pytest.mark.install
 def test_a_failed_install_names_its_true_cause(start):
     nobody = f"http://127.0.0.1:{unused_port()}/simple"
     assert "index cannot be reached" in failed_start(start, PIP_INDEX_URL=nobody)
@@ -129,3 +130,15 @@ def test_an_old_python_gets_a_plain_message(start, monkeypatch):
     monkeypatch.setattr(start.sys, "version_info", (3, 9, 1))
     with pytest.raises(SystemExit, match=r"needs Python 3\.11 or later, and this is Python 3\.9"):
         start.main([])
+
+
+@pytest.mark.parametrize("quick", [False, True])
+def test_every_check_is_run_and_any_failure_counts(start, monkeypatch, quick):
+    commands = []
+    monkeypatch.setattr(start, "install", commands.append)
+    monkeypatch.setattr(start.subprocess, "call", lambda c, **_: commands.append(c) or "mypy" in c)
+    assert start.main(["test", "-x", *["--quick"] * quick]) == 1
+    assert [command[2] for command in commands[1:]] == ["ruff", "ruff", "mypy", "pytest"]
+    given = commands[-1][3:]
+    assert (given[-1], "--quick" in given, "--durations=10" in given) == ("-x", False, True)
+    assert ("not (browser or kernel or install)" in given) == quick

@@ -3,7 +3,6 @@
 import zipfile
 from pathlib import Path
 
-import lessons
 import nbformat
 import pytest
 
@@ -12,12 +11,16 @@ with zipfile.ZipFile(Path(__file__).with_name("c412b87-notebooks.zip")) as archi
 
 
 @pytest.mark.parametrize("name", COPIES)
-def test_a_learners_copy_runs_and_its_controls_work(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    cards = lessons.run(nbformat.reads(COPIES[name], as_version=4), name).cards
-    assert sum("<img" in lessons.page(card) for card in cards) >= 3
-    for card in cards:
-        assert "bl-error" not in lessons.page(card)
-        if controls := lessons.controls(card):
-            lessons.set_controls(card, [lessons.positions(each)[-1] for each in controls])
-            lessons.assert_sound(card, "with every control at its end")
+def test_a_learners_copy_runs_and_its_controls_work(name, kernel):
+    kernel.run_notebook(nbformat.reads(COPIES[name], as_version=4), "all_controls_at_their_ends")
+
+
+def test_a_notebook_that_the_package_has_broken_is_caught(kernel):
+    for code, complaint in (
+        ("from breaklab.ui import no_such_name", "ImportError"),
+        ("import sys; print('Beware', file=sys.stderr)", "Beware"),
+        ("from breaklab.ui import explore; explore(lambda ax: 1 / 0, alt='')", "too few pictures"),
+    ):
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+        with pytest.raises(AssertionError, match=complaint):
+            kernel.run_notebook(notebook, "all_controls_at_their_ends")

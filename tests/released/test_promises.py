@@ -19,6 +19,7 @@ def test_everything_public_is_on_the_list():
     assert new == [], "Make these private, or promise them: python tests/released/surface.py"
 
 
+@pytest.mark.kernel
 def test_every_route_answers_to_the_token():
     with started("serve", env=os.environ | {"BREAKLAB_TOKEN": "secret"}) as server:
         for route in (name for name, form in surface.promised() if form == "route"):

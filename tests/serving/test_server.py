@@ -33,6 +33,7 @@ def test_an_unknown_lesson_gets_our_own_page(server):
     assert "There is no such lesson" in reply.text
 
 
+@pytest.mark.kernel
 def test_any_other_host_needs_the_token():
     with started("serve", "--host", "0.0.0.0") as server:
         token = re.search(r"token=(\S{20,})", server.log)[1]
@@ -45,6 +46,7 @@ def test_any_other_host_needs_the_token():
             assert "How many are still intact" in visitor.get(server.url + LESSON).text
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGHUP])
 def test_stopping_leaves_nothing_behind(stop, tmp_path):
     with started("serve", env=os.environ | {"TMPDIR": str(tmp_path)}) as server:

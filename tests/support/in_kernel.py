@@ -1,0 +1,106 @@
+"""Checks that run inside the kernel, on the cards of the notebook that it has just run."""
+
+import itertools
+import re
+import warnings
+
+import ipywidgets as widgets
+import numpy as np
+import pytest
+from lessons import page, press
+
+from breaklab.ui._kit import canvas
+from breaklab.ui._kit.long_runs import Run
+from breaklab.ui._kit.markup import Card
+from breaklab.ui._kit.panels import Panel
+
+TYPED = (widgets.Text, widgets.Textarea)  # they have no ends; the claims tests type into them
+SLIDERS = (widgets.IntSlider, widgets.FloatSlider, widgets.FloatLogSlider)
+cards = []
+
+
+def gather_cards(shell):
+    def keep(cell):
+        if isinstance(cell.result, Card):
+            cards.append(cell.result)
+
+    shell.events.register("post_run_cell", keep)
+    canvas.DPI = 50  # quicker, and nobody is looking
+
+
+def check(name):
+    assert sum("<img" in page(card) for card in cards) >= 3, "too few pictures"
+    for card in cards:
+        assert "bl-error" not in page(card), page(card)
+    with warnings.catch_warnings(action="error"):
+        movable = (card for card in cards if controls(card) and "Type a number" not in page(card))
+        driven = [globals()[name](card) for card in movable]
+    assert len(driven) >= 2, "too few controls"
+
+
+def controls(card):
+    """The widgets of a card that have two ends."""
+    settings = card._settings if isinstance(card, Panel) else []
+    return [s._widget for s in settings if not isinstance(s._widget, TYPED)]
+
+
+def positions(widget):
+    if isinstance(widget, widgets.FloatLogSlider):
+        return [10**widget.min, 10**widget.max]
+    if isinstance(widget, SLIDERS):
+        return [widget.min, widget.max]
+    if isinstance(widget, widgets.Checkbox):
+        return [False, True]
+    return list(widget._options_values)
+
+
+def set_controls(card, values):
+    """Move them all, take the first steps of any long run, and draw once."""
+    moves = [
+        (c, value) for c, value in zip(controls(card), values, strict=True) if c.value != value
+    ]
+    card._paused = True
+    for control, value in moves:
+        control.value = value
+    for control in card._inputs.values():
+        if isinstance(control, Run):
+            control._start(most_steps=2)
+            control._thread.join()
+    card._paused = False
+    card._refresh(rebuild=not all(isinstance(control, SLIDERS) for control, _ in moves))
+
+
+def assert_sound(card, where):
+    shown = re.sub(r'(src|href)="data:[^"]*"', "", page(card))
+    assert "bl-error" not in shown, f"{where}: {shown}"
+    assert not re.search(r"\b(nan|inf)\b", shown), f"{where}: {shown}"
+    for ax in (each._axes for each in getattr(card, "_canvases", [])):
+        assert "<img" in shown, where
+        assert ax.has_data(), where
+        assert ax.get_xlabel() or ax.get_ylabel() or not ax.axison
+
+
+def all_controls_at_their_ends(card):
+    set_controls(card, [positions(control)[-1] for control in controls(card)])
+    assert_sound(card, "with every control at its end")
+
+
+def each_control_at_both_ends(card):
+    """Alone, and then together at a few corners. Reset must put them all back."""
+    defaults = [control.value for control in controls(card)]
+    choices = list(map(positions, controls(card)))
+    singly = [
+        [*defaults[:i], value, *defaults[i + 1 :]]
+        for i, values in enumerate(choices)
+        for value in values
+    ]
+    corners = list(itertools.product(*([values[0], values[-1]] for values in choices)))
+    some = np.random.default_rng(0).permutation(len(corners))[:4]
+    seen = set()
+    for values in [*singly, *(corners[i] for i in some)]:
+        set_controls(card, values)
+        assert_sound(card, values)
+        seen.add(card._view.value)
+    assert len(seen) > len(defaults), "a control changes nothing"
+    press(card, "Reset")
+    assert [control.value for control in controls(card)] == pytest.approx(defaults)
