@@ -8,7 +8,12 @@ from traitlets.config import Config
 from breaklab._serving import catalogue
 from breaklab._serving.hub_activity import count_only_the_readers_doing
 from breaklab._serving.lab import copy_course
-from breaklab._serving.settings import MAX_MESSAGE_BYTES, use_own_jupyter_files, use_own_template
+from breaklab._serving.settings import (
+    MAX_MESSAGE_BYTES,
+    extend,
+    use_own_jupyter_files,
+    use_own_template,
+)
 
 __all__ = ["configure"]
 
@@ -25,11 +30,8 @@ def configure(config: Config, folder: str | os.PathLike[str] = "~/breaklab-cours
     if "JUPYTERHUB_API_URL" in os.environ:
         count_only_the_readers_doing()
     config.ServerApp.root_dir = str(root.resolve())
-    for name, ours in (
-        ("tornado_settings", {"websocket_max_message_size": MAX_MESSAGE_BYTES}),
-        ("jinja_template_vars", catalogue.for_template()),
-    ):  # as real dicts: JupyterHub cannot read the lazy ones that `update` would leave
-        config.ServerApp[name] = {**config.ServerApp.get(name, {}), **ours}
+    extend(config.ServerApp, "tornado_settings", {"websocket_max_message_size": MAX_MESSAGE_BYTES})
+    extend(config.ServerApp, "jinja_template_vars", catalogue.for_template())
     use_own_template(config)
     # Only kernels with no page open: those of lessons that could not say goodbye.
     config.MappingKernelManager.update(cull_idle_timeout=20 * 60, cull_interval=60)

@@ -1,6 +1,7 @@
 """What every server of the course needs, ours or another's."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from traitlets.config import Config
@@ -18,7 +19,12 @@ def use_own_jupyter_files() -> None:
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, paths))
 
 
+def extend(section: Config, name: str, entries: Mapping[str, object]) -> None:
+    """As a real dict: neither JupyterHub nor Voila can read the lazy one that `update` leaves."""
+    section[name] = {**section.get(name, {}), **entries}
+
+
 def use_own_template(config: Config) -> None:
     """The index also needs `catalogue.for_template()` among the server's template variables."""
     config.VoilaConfiguration.update(template="breaklab", classic_tree=True)
-    config.VoilaConfiguration.resources.update({"glossary": GLOSSARY.read_text("utf-8")})
+    extend(config.VoilaConfiguration, "resources", {"glossary": GLOSSARY.read_text("utf-8")})

@@ -19,7 +19,7 @@ def test_a_notebook_that_the_package_has_broken_is_caught(kernel):
     for code, complaint in (
         ("from breaklab.ui import no_such_name", "ImportError"),
         ("import sys; print('Beware', file=sys.stderr)", "Beware"),
-        ("from breaklab.ui import explore; explore(lambda ax: 1 / 0, alt='')", "too few pictures"),
+        ("from breaklab.ui import report; report(lambda: 1 / 0)", "bl-error"),
     ):
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
         with pytest.raises(AssertionError, match=complaint):

@@ -32,6 +32,7 @@ def works_as_an_app(page, server, write):
     page.wait_for_selector("#bl-loading", state="attached")
     page.wait_for_selector("#bl-loading", state="detached", timeout=180_000)
     expect(page.locator(".bl-prose mjx-container").first).to_be_visible()
+    expect(page.locator("#bl-glossary")).to_contain_text("Misclosure")
     rows = "".join(f"P{i},1950,{'x' * 1000}\n" for i in range(12_000))
     upload(page, "Upload pipes", write("large.csv", "id,laid,note\n" + rows))
     expect(page.locator(".bl-files")).to_contain_text("large.csv: 12,000 rows")

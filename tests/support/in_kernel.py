@@ -29,9 +29,9 @@ def gather_cards(shell):
 
 
 def check(name):
-    assert sum("<img" in page(card) for card in cards) >= 3, "too few pictures"
     for card in cards:
         assert "bl-error" not in page(card), page(card)
+    assert sum("<img" in page(card) for card in cards) >= 3, "too few pictures"
     with warnings.catch_warnings(action="error"):
         movable = (card for card in cards if controls(card) and "Type a number" not in page(card))
         driven = [globals()[name](card) for card in movable]
