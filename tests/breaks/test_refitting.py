@@ -39,16 +39,21 @@ def executor(request):
             yield client.get_executor()
 
 
-def test_any_executor_gives_the_same_numbers(executor):
-    for shared_out, alone in zip(both_studies(executor), both_studies(), strict=True):
+@pytest.fixture(scope="module")
+def in_one_process():
+    return both_studies()
+
+
+def test_any_executor_gives_the_same_numbers(executor, in_one_process):
+    for shared_out, alone in zip(both_studies(executor), in_one_process, strict=True):
         pd.testing.assert_frame_equal(shared_out, alone, check_exact=True)
 
 
-def test_a_study_in_parts_is_the_same_study():
+def test_a_study_in_parts_is_the_same_study(in_one_process):
     parts = zip(
         both_studies(replicates=37), both_studies(None, 193, first_replicate=37), strict=True
     )
-    for pieces, whole in zip(parts, both_studies(), strict=True):
+    for pieces, whole in zip(parts, in_one_process, strict=True):
         order = [name for name in ("window", "replicate") if name in whole]
         joined = pd.concat(pieces).sort_values(order, ignore_index=True)
         pd.testing.assert_frame_equal(joined, whole, rtol=1e-9)

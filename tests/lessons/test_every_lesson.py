@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import ipywidgets as widgets
 import lessons
 import pytest
-from lessons import clipped, parts, press
+from lessons import parts, press
 
 from breaklab._serving import catalogue
 from breaklab.ui._kit.questions import Exercise, Prediction
@@ -16,8 +16,10 @@ from breaklab.ui._kit.questions import Exercise, Prediction
 pytestmark = pytest.mark.parametrize("name", lessons.NAMES)
 
 
-def test_it_runs_in_a_real_kernel_with_every_control_at_both_ends(name, kernel):
-    kernel.run_notebook(lessons.read(name), "each_control_at_both_ends")
+def test_it_runs_in_a_real_kernel_unclipped_and_with_every_control_at_both_ends(name, kernel):
+    kernel.run_notebook(lessons.read(name))
+    kernel.check("nothing_is_clipped_on_a_laptop_or_a_phone")
+    kernel.check("each_control_goes_to_both_ends")
 
 
 def test_it_has_the_shape_of_a_lesson(name):
@@ -79,14 +81,3 @@ def test_every_answer_gets_its_own_reply(name):
                 press(card, "Was I right?")
                 verdicts.append("bl-right" in card._feedback.value)
             assert sum(verdicts) == 1
-
-
-def test_no_picture_is_clipped_on_a_laptop_or_a_phone(name):
-    for card in lessons.load(name).cards:
-        phone = [box for box in parts(card, widgets.Checkbox) if "bl-phone" in box._dom_classes]
-        for box in phone:
-            box.value = True
-            assert clipped(card) == [], "on a phone"
-            assert card._canvases[0]._size[0] < 5
-            box.value = False
-        assert clipped(card) == []

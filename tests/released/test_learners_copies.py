@@ -12,7 +12,8 @@ with zipfile.ZipFile(Path(__file__).with_name("c412b87-notebooks.zip")) as archi
 
 @pytest.mark.parametrize("name", COPIES)
 def test_a_learners_copy_runs_and_its_controls_work(name, kernel):
-    kernel.run_notebook(nbformat.reads(COPIES[name], as_version=4), "all_controls_at_their_ends")
+    kernel.run_notebook(nbformat.reads(COPIES[name], as_version=4))
+    kernel.check("all_controls_go_to_their_ends")
 
 
 def test_a_notebook_that_the_package_has_broken_is_caught(kernel):
@@ -23,4 +24,4 @@ def test_a_notebook_that_the_package_has_broken_is_caught(kernel):
     ):
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
         with pytest.raises(AssertionError, match=complaint):
-            kernel.run_notebook(notebook, "all_controls_at_their_ends")
+            kernel.run_notebook(notebook)

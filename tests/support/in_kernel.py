@@ -3,11 +3,12 @@
 import itertools
 import re
 import warnings
+from unittest import mock
 
 import ipywidgets as widgets
 import numpy as np
 import pytest
-from lessons import page, press
+from lessons import page, parts, press
 
 from breaklab.ui._kit import canvas
 from breaklab.ui._kit.long_runs import Run
@@ -25,17 +26,45 @@ def gather_cards(shell):
             cards.append(cell.result)
 
     shell.events.register("post_run_cell", keep)
-    canvas.DPI = 50  # quicker, and nobody is looking
 
 
-def check(name):
+def every_card_is_shown():
     for card in cards:
         assert "bl-error" not in page(card), page(card)
     assert sum("<img" in page(card) for card in cards) >= 3, "too few pictures"
-    with warnings.catch_warnings(action="error"):
-        movable = (card for card in cards if controls(card) and "Type a number" not in page(card))
-        driven = [globals()[name](card) for card in movable]
-    assert len(driven) >= 2, "too few controls"
+
+
+def clipped(card):
+    """The descriptions of a card's pictures whose labels or legend run over the edge."""
+    found = []
+    for each, alt in zip(getattr(card, "_canvases", []), getattr(card, "_alts", []), strict=True):
+        if "<img" in card._view.value:
+            figure = each._axes.figure
+            drawn, frame = figure.get_tightbbox(), figure.bbox_inches.padded(0.02)
+            found += [alt] * (not all(frame.contains(*corner) for corner in drawn.corners()))
+    return found
+
+
+def nothing_is_clipped_on_a_laptop_or_a_phone():
+    for card in cards:
+        assert clipped(card) == []
+        for box in (b for b in parts(card, widgets.Checkbox) if "bl-phone" in b._dom_classes):
+            box.value = True
+            assert clipped(card) == [], "on a phone"
+            assert card._canvases[0]._size[0] < 5
+            box.value = False
+
+
+def on_each_card_with_controls(drive):
+    def on_all():
+        movable = [card for card in cards if controls(card) and "Type a number" not in page(card)]
+        assert len(movable) >= 2, "too few controls"
+        # Coarse pictures are quicker, and nobody is looking.
+        with mock.patch.object(canvas, "DPI", 50), warnings.catch_warnings(action="error"):
+            for card in movable:
+                drive(card)
+
+    return on_all
 
 
 def controls(card):
@@ -80,12 +109,14 @@ def assert_sound(card, where):
         assert ax.get_xlabel() or ax.get_ylabel() or not ax.axison
 
 
-def all_controls_at_their_ends(card):
+@on_each_card_with_controls
+def all_controls_go_to_their_ends(card):
     set_controls(card, [positions(control)[-1] for control in controls(card)])
     assert_sound(card, "with every control at its end")
 
 
-def each_control_at_both_ends(card):
+@on_each_card_with_controls
+def each_control_goes_to_both_ends(card):
     """Alone, and then together at a few corners. Reset must put them all back."""
     defaults = [control.value for control in controls(card)]
     choices = list(map(positions, controls(card)))

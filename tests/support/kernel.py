@@ -30,13 +30,17 @@ class Kernel:
         )
         assert not complaints, "\n".join(complaints)
 
-    def run_notebook(self, notebook, check):
-        """Run it with no name left from another, then a function of `in_kernel` on its cards."""
+    def run_notebook(self, notebook):
+        """With no name left from the one before."""
         self.run("%reset -f\n__import__('in_kernel').cards.clear()")
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 self.run(cell.source)
-        self.run(f"__import__('in_kernel').check({check!r})")
+        self.check("every_card_is_shown")
+
+    def check(self, name):
+        """Call a function of `in_kernel`."""
+        self.run(f"__import__('in_kernel').{name}()")
 
 
 @contextlib.contextmanager

@@ -4,11 +4,13 @@ import ast
 import functools
 import re
 from dataclasses import dataclass
+from unittest import mock
 
 import ipywidgets as widgets
 import nbformat
 
 from breaklab._paths import NOTEBOOKS
+from breaklab.ui._kit import panels
 from breaklab.ui._kit.canvas import Canvas
 from breaklab.ui._kit.markup import Card
 
@@ -36,12 +38,19 @@ class Lesson:
         """What one of the lesson's drawing functions says at these settings."""
         card = next(c for c in self.cards if getattr(c, "_draw", None) is self[draw])
         defaults = {k: getattr(v, "value", v) for k, v in card._inputs.items()}
-        # Not on the card's own canvases: other tests measure what is drawn there.
         axes = [Canvas(card._size, card._projection).blank(rebuild=True) for _ in card._alts]
         return self[draw](axes if len(axes) > 1 else axes[0], **(defaults | values))
 
 
+class _Unpainted(Canvas):
+    """Painting is slow, and it is checked in the kernel and in the browser."""
+
+    def paint(self):
+        return "", 1, 1
+
+
 @functools.cache
+@mock.patch.object(panels, "Canvas", _Unpainted)
 def load(name):
     variables, cards = {"__name__": "lesson"}, []
     for source in sources(name, "code"):
@@ -85,14 +94,3 @@ def numbers(text):
 
 def press(card, label):
     next(b for b in parts(card, widgets.Button) if b.description == label).click()
-
-
-def clipped(card):
-    """The descriptions of a card's pictures whose labels or legend run over the edge."""
-    found = []
-    for canvas, alt in zip(getattr(card, "_canvases", []), getattr(card, "_alts", []), strict=True):
-        if "<img" in card._view.value:
-            figure = canvas._axes.figure
-            drawn, frame = figure.get_tightbbox(), figure.bbox_inches.padded(0.02)
-            found += [alt] * (not all(frame.contains(*corner) for corner in drawn.corners()))
-    return found

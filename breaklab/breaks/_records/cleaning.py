@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from breaklab._checks import BoolArray
 from breaklab._errors import InputError
 from breaklab.breaks._records.record_years import choose_years
 from breaklab.breaks._records.records import Records, age_on, name_rows, new_year
@@ -21,23 +22,24 @@ class _Sieve:
 
     def __init__(self, table: pd.DataFrame) -> None:
         self._table = table
-        self._reason = pd.Series("", index=table.index, dtype=object)
+        self._reason = np.full(len(table), "", dtype=object)
         self.reasons: list[str] = []
 
     @property
     def kept(self) -> pd.Series:
-        return self._reason == ""
+        return pd.Series(self._reason == "", index=self._table.index)
 
     def drop(self, reason: str, where: pd.Series) -> pd.Index:
         """Returns the rows that this rule dropped."""
-        hit = self.kept & where.reindex(self._table.index, fill_value=False)
+        applies = where.reindex(self._table.index, fill_value=False).to_numpy(dtype=bool)
+        hit: BoolArray = (self._reason == "") & applies
         self._reason[hit] = reason
         self.reasons.append(reason)
         return self._table.index[hit]
 
     def dropped(self, name: str) -> pd.DataFrame:
         rows = self._table[~self.kept]
-        reason = self._reason[~self.kept].to_numpy()
+        reason = self._reason[self._reason != ""]
         return pd.DataFrame(
             {"table": name, "row": rows.index, "id": rows["id"].to_numpy(), "reason": reason}
         )
