@@ -10,6 +10,7 @@ time; no warning on mild problems; 95 % intervals that hold about that often.
 import argparse
 import contextlib
 import io
+import itertools
 import math
 import statistics
 import subprocess
@@ -161,9 +162,12 @@ def alarms(_, options):
     return not total
 
 
+def is_chosen(name, options):
+    return any(word in name for word in options.only or [""])
+
+
 def chosen_traps(options):
-    wanted = options.only or [""]
-    return {name: make() for name, make in TRAPS.items() if any(word in name for word in wanted)}
+    return {name: make() for name, make in TRAPS.items() if is_chosen(name, options)}
 
 
 def holds(estimate, pf):
@@ -176,7 +180,8 @@ def about_95(held):
 
 
 def print_coverage(name, estimates, pf, start=""):
-    held = [holds(estimate, pf) for estimate in estimates]
+    """`pf` is one for all the estimates, or one for each."""
+    held = list(map(holds, estimates, np.broadcast_to(pf, len(estimates))))
     warned = np.mean([bool(estimate.warnings) for estimate in estimates])
     unwarned = sum(not (ok or e.warnings) for ok, e in zip(held, estimates, strict=True))
     row = f"{name:33}{start}holds {np.mean(held):.3f} of {len(held)}, warns {warned:.2f}"
@@ -211,6 +216,29 @@ def subset(_, options):
     return met
 
 
+def long_run(problem):
+    """It stands in for a Pf that has no closed form."""
+    weighted = importance_sampling(problem, 400_000)
+    return (subset_simulation(problem, samples=200_000) if weighted.warnings else weighted).pf
+
+
+def random_coverage(_, options):
+    print("Random families, of 2, 5, 10 and 30 variables: share of 95 % intervals that hold Pf")
+    met, seeds = True, range(2000, 2000 + (options.seeds or 15))
+    for family in (each for each in FAMILIES if is_chosen(each.__name__, options)):
+        runs = {"importance": [], "subset": []}
+        for size, seed in itertools.product((2, 5, 10, 30), seeds):
+            problem, _ = family(np.random.default_rng(seed), size)
+            pf, first = long_run(problem), form(problem, seed=seed)
+            for draw in range(5):
+                estimate = importance_sampling(problem, 10_000, [seed, size, draw], first)
+                runs["importance"].append((estimate, pf))
+            runs["subset"].append((subset_simulation(problem, [seed, size]), pf))
+        for method, pairs in runs.items():
+            met &= print_coverage(f"{family.__name__}, {method}", *zip(*pairs, strict=True))
+    return met
+
+
 def coverage(cases, options):
     runs = options.seeds or 200
     print(f"Share of {runs} seeds whose 95 % interval holds the reference Pf")
@@ -228,13 +256,13 @@ def coverage(cases, options):
 
 
 def main():
-    studies = solved, speed, memory, random, alarms, traps, subset, coverage
+    studies = solved, speed, memory, random, alarms, traps, subset, random_coverage, coverage
     parts = {part.__name__: part for part in studies}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("shared", nargs="?", type=Path, default=ROOT.parent / "shared")
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--seeds", type=int, help="in place of each part's own number")
-    parser.add_argument("--only", nargs="+", help="the traps whose names hold any of these words")
+    parser.add_argument("--only", nargs="+", help="the traps or families named by any of these")
     options = parser.parse_args()
     ot.Log.Show(ot.Log.NONE)
     cases = reference_cases(options.shared)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from limit_states import mild, standard
 from scipy import stats
-from traps import TRAPS, chain, hidden, plane, total, wedge
+from traps import TRAPS, chain, ellipsoid, hidden, plane, total, wedge
 
 from breaklab import InputError
 from breaklab.reliability import (
@@ -118,11 +118,22 @@ def test_wide_draws_may_go_where_g_is_not_finite(method):
     assert found.warnings == ()
 
 
-def test_importance_sampling_holds_on_ten_links():
-    problem, _, pf = chain()
+@pytest.mark.parametrize("trap", [chain, ellipsoid])
+def test_importance_intervals_hold_about_95_times_in_100(trap):
+    problem, _, pf = trap()
     first = form(problem)
-    held = [holds(importance_sampling(problem, 2000, seed, first), pf) for seed in range(100)]
-    assert 0.9 <= np.mean(held) < 1
+    runs = [importance_sampling(problem, 2000, seed, first) for seed in range(100)]
+    assert 0.92 <= np.mean([holds(run, pf) for run in runs]) < 1
+    assert np.std([run.pf for run in runs]) < 0.15 * pf
+
+
+def test_importance_intervals_reach_further_up_the_fewer_draws_count():
+    problem = plane(4, 2).problem
+    first = form(problem)
+    few, many = (importance_sampling(problem, n, 0, first) for n in (200, 50_000))
+    lopsided = [(run.interval[1] - run.pf) / (run.pf - run.interval[0]) for run in (few, many)]
+    assert lopsided[0] > 1.1
+    assert 1 < lopsided[1] < 1.03
 
 
 @pytest.mark.parametrize("trap", [hidden, chain, wedge, total, lambda: plane(6, 15)])

@@ -110,6 +110,14 @@ def sphere(beta=5, size=5):
     return Trap(problem, beta, stats.chi2(size).sf(beta**2))
 
 
+def ellipsoid(beta=5, size=15):
+    """Two design points, but most failures spread along four other variables. The rest are idle."""
+    problem = standard(lambda u: beta**2 - u[0] ** 2 - 0.85 * (u[1:5] ** 2).sum(axis=0), size)
+    first = np.linspace(-12, 12, 4801)
+    chance = stats.chi2(4).sf((beta**2 - first**2) / 0.85)
+    return Trap(problem, beta, integrate.trapezoid(Z.pdf(first) * chance, first))
+
+
 TRAPS = {
     "hidden mode": hidden,
     "ten links": chain,
@@ -131,6 +139,7 @@ TRAPS = {
     "50 exponentials, downwards": lambda: total(50, 28, sign=-1),
     "100 exponentials, medians fail": lambda: total(100, 75, sign=-1),
     "sphere": sphere,
+    "ellipsoid": ellipsoid,
     "plane, 100 variables": lambda: plane(4.5, 100),
     "hidden mode, as a system": lambda: hidden(as_system=True),
     "hidden, 15 bars, as a system": lambda: hidden(15, limit=290, sag_beta=5.5, as_system=True),

@@ -15,7 +15,7 @@ _STEPS = 120
 
 
 class Clouds(NamedTuple):
-    """A cloud is round, unless it has a shape: a symmetric matrix that squeezes it."""
+    """A cloud is round, unless it has a shape: a symmetric matrix that squeezes or stretches it."""
 
     centres: FloatArray
     sds: FloatArray
@@ -81,6 +81,16 @@ def on_points(centres: FloatArray, sd: float) -> Clouds:
     shares = special.softmax(special.log_ndtr(-np.linalg.norm(centres, axis=1)) / 2)
     number = len(centres)
     return Clouds(centres, np.full(number, sd), 0.85 * shares + 0.15 / number, (None,) * number)
+
+
+def stretched_over(u: FloatArray, weights: FloatArray) -> Clouds:
+    """One cloud on the weighted points, longer wherever they spread by more than chance."""
+    shares = weights / weights.sum()
+    apart = u - (centre := shares @ u)
+    variances, axes = np.linalg.eigh(apart.T * shares @ apart)
+    by_chance = (1 + math.sqrt(u.shape[1] * shares @ shares)) ** 2  # Marchenko and Pastur's edge
+    sds = np.sqrt(np.where(variances > by_chance, variances, 1))
+    return Clouds(centre[None], np.ones(1), np.ones(1), ((axes * sds) @ axes.T,))
 
 
 def in_corner(

@@ -22,7 +22,7 @@ def importance_sampling(
     seed: Seed = 0,
     first_order: FirstOrder | None = None,
 ) -> Estimate:
-    """Pf from weighted draws around all of FORM's design points, with a normal 95 % interval.
+    """Pf from weighted draws around all of FORM's design points, with a 95 % interval.
 
         Pf = mean of [g(u) ≤ 0] φ(u) / h(u), over draws u from a density h (Melchers, 1989)
 

@@ -7,7 +7,14 @@ import numpy as np
 
 from breaklab._checks import BoolArray, FloatArray
 from breaklab.reliability._design_points.surface import FARTHEST, Margin, Search
-from breaklab.reliability._sampling.clouds import Clouds, in_corner, joined, on_origin, on_points
+from breaklab.reliability._sampling.clouds import (
+    Clouds,
+    in_corner,
+    joined,
+    on_origin,
+    on_points,
+    stretched_over,
+)
 
 UNMOVED = 0.05  # share of draws left at the origin, so that no weight exceeds 1 / 0.05
 _WIDE = 0.15  # share drawn widely about the origin, for whatever the search missed
@@ -72,9 +79,10 @@ def fitted_mixture(
         u, log_weights = u[counted], log_weights[counted]
         weights = np.exp(log_weights - log_weights.max())
         ceiling = np.sort(log_weights)[-math.isqrt(len(u))]  # or a few draws would decide it all
-        clouds = clouds.refitted(u, np.exp(np.minimum(log_weights - ceiling, 0)))
-        if weights.sum() ** 2 / (weights**2).sum() > 0.3 * draws / (
-            1 + trial.beta
-        ):  # as on a plane
+        clipped = np.exp(np.minimum(log_weights - ceiling, 0))
+        clouds, as_on_a_plane = clouds.refitted(u, clipped), 0.3 * draws / (1 + trial.beta)
+        if weights.sum() ** 2 / (weights**2).sum() > as_on_a_plane:
             break
+        # Round clouds cannot follow failures that spread along a few directions among many.
+        clouds = joined((0.7, clouds), (0.3, stretched_over(u, clipped)))
     return Mixture(centres, counts_failure, clouds)

@@ -19,6 +19,7 @@ from breaklab.reliability._sampling.monte_carlo import (
 )
 
 _FEWEST_AT_A_POINT = 5
+_Z = float(special.ndtri(0.975))
 
 
 class Weighted(NamedTuple):
@@ -42,7 +43,7 @@ def weighted_estimate(
     def terms() -> Iterator[FloatArray]:
         for rows in chunk_sizes(samples, max(centres.shape)):
             u, log_weight, ordinary = mixture.draw(rows, rng)
-            weight = np.exp(np.minimum(log_weight - log_unit, 300))
+            weight = np.exp(np.minimum(log_weight - log_unit, 200))  # its cube must be finite
             finite = np.isfinite(values := margin(u))
             undefined.extend(u[~finite & ordinary][:1])
             failed = finite & (values <= 0)
@@ -51,14 +52,18 @@ def weighted_estimate(
             stray = counted & (along < 0.3 * squared).all(axis=1)
             nearest = (2 * along - squared).argmax(axis=1)
             by_point[:] += [np.bincount(nearest, each**k, len(centres)) for k in (1, 2)]
-            yield np.column_stack([each, each**2, failed, weight * ~finite, stray])
+            yield np.column_stack([each, each**2, each**3, failed, weight * ~finite, stray])
 
-    total, squares, failures, unknown, strays = running_totals(terms(), marks).T
+    total, squares, cubes, failures, unknown, strays = running_totals(terms(), marks).T
     mean = math.exp(log_unit) * total / marks
     variance = np.maximum(squares - total**2 / marks, 0) / (marks * (marks - 1))
-    half = math.exp(log_unit) * special.ndtri(0.975) * np.sqrt(variance)
+    half = math.exp(log_unit) * _Z * np.sqrt(variance)
+    # Weights are skewed, and a run that lacks the large ones is both low and sure of itself. So
+    # the upper limit takes the Cornish-Fisher term for skewness, which is tiny if they are even.
+    large = np.divide(cubes, squares, out=np.zeros_like(cubes), where=squares > 0)
+    above = half + math.exp(log_unit) * (2 * _Z**2 + 1) / 6 * large / marks
     if_none = -np.expm1(math.log(0.025) / marks) / UNMOVED
-    band = np.clip([mean, mean - half, np.where(total > 0, mean + half, if_none)], 0, 1)
+    band = np.clip([mean, mean - half, np.where(total > 0, mean + above, if_none)], 0, 1)
     pf, low, high = band if mixture.counts_failure else 1 - band[[0, 2, 1]]
     effective, warnings = total[-1] ** 2 / squares[-1] if squares[-1] else 0, []
     if effective < fewest:
