@@ -175,5 +175,8 @@ def test_jupyterlab_opens_a_working_copy(page, tmp_path, monkeypatch):
         page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
         page.get_by_role("heading", name="When will this pipe break").scroll_into_view_if_needed()
         panel = page.locator(".bl-explore").first
-        panel.get_by_role("slider").first.press("End")
+        slider = panel.get_by_role("slider").first
+        before = slider.get_attribute("aria-valuenow")
+        # While cells run, JupyterLab can take the focus back just before the key is pressed.
+        wait_until(lambda: slider.press("End") or slider.get_attribute("aria-valuenow") != before)
         expect(panel.locator(".bl-caption")).to_contain_text("1/λ₁ = 20 years")
