@@ -170,7 +170,11 @@ def test_jupyterlab_opens_a_working_copy(page, tmp_path, monkeypatch):
         page.get_by_role("tab", name="index.ipynb").click()
         page.get_by_role("link", name="1. Survival functions").click()
         expect(page.get_by_role("heading", name="When will this pipe break")).to_be_visible()
-        expect(page.get_by_text("(breaklab) | Idle")).to_be_visible()
+        # Not the status bar, which may still speak of the index's kernel: a run that is asked for
+        # before the lesson's own has started is dropped.
+        lesson = page.get_by_role("tabpanel", name="01-survival-functions.ipynb")
+        expect(lesson.get_by_text("(breaklab)")).to_be_visible()
+        expect(lesson.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_visible()
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
         page.get_by_role("heading", name="When will this pipe break").scroll_into_view_if_needed()
