@@ -5,12 +5,13 @@ from pathlib import Path
 
 from traitlets.config import Config
 
-from breaklab._serving import catalogue
 from breaklab._serving.hub_activity import count_only_the_readers_doing
 from breaklab._serving.lab import copy_course
 from breaklab._serving.settings import (
+    KERNEL_CLASS,
     MAX_MESSAGE_BYTES,
     extend,
+    template_variables,
     use_own_jupyter_files,
     use_own_template,
 )
@@ -31,7 +32,9 @@ def configure(config: Config, folder: str | os.PathLike[str] = "~/breaklab-cours
         count_only_the_readers_doing()
     config.ServerApp.root_dir = str(root.resolve())
     extend(config.ServerApp, "tornado_settings", {"websocket_max_message_size": MAX_MESSAGE_BYTES})
-    extend(config.ServerApp, "jinja_template_vars", catalogue.for_template())
+    extend(config.ServerApp, "jinja_template_vars", template_variables())
+    extend(config.ServerApp, "jpserver_extensions", {"breaklab._serving.extension": True})
+    config.MultiKernelManager.setdefault("kernel_manager_class", KERNEL_CLASS)
     use_own_template(config)
     # Only kernels with no page open: those of lessons that could not say goodbye.
     config.MappingKernelManager.update(cull_idle_timeout=20 * 60, cull_interval=60)

@@ -6,7 +6,7 @@ import secrets
 from breaklab._checks import count, positive
 from breaklab._paths import NOTEBOOKS
 from breaklab._serving.addresses import address, free_port, is_loopback
-from breaklab._serving.sessions import Door, sessions_that_fit
+from breaklab._serving.door import Door, sessions_that_fit
 from breaklab._serving.settings import use_own_jupyter_files
 from breaklab._serving.voila_app import Course, configuration, quieten_tornado
 

@@ -4,12 +4,15 @@ import re
 import shutil
 import signal
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import settings
 from kernel import started_kernel
 from networks import library_22
-from servers import launch_chromium, started, wait_until
+from servers import TWO_CORES, launch_chromium, launcher_with, started, wait_until
+
+from breaklab._paths import NOTEBOOKS
 
 SLOWEST_FIRST = "install", "browser", "kernel"
 
@@ -35,6 +38,15 @@ def pytest_collection_modifyitems(items):
 def missing(reason):
     """Skip on a developer's machine, but never let CI pass without the test."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cache(tmp_path_factory):
+    """One for the whole run and all its workers, and never the developer's own."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    with mock.patch.dict(os.environ, BREAKLAB_CACHE=str(folder / "cache")):
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -94,6 +106,17 @@ def server(shared_server):
     """`breaklab serve` with its defaults, and no lesson open."""
     wait_until(lambda: not shared_server.kernels())
     return shared_server
+
+
+@pytest.fixture
+def own_copy(tmp_path):
+    """A learner's copy of lesson 1, which they have changed, and how to serve it."""
+    notebook = tmp_path / "mine" / "01-survival-functions.ipynb"
+    notebook.parent.mkdir()
+    text = (NOTEBOOKS / notebook.name).read_text("utf-8")
+    notebook.write_text(text.replace("Lay sixty pipes", "Lay my sixty pipes"), "utf-8")
+    there = f"import breaklab.server; breaklab.server.NOTEBOOKS = {str(notebook.parent)!r}"
+    return notebook, launcher_with(f"{TWO_CORES}\n{there}")
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from breaklab import __version__
 COMMANDS = {
     "serve": "open the course in a browser",
     "lab": "open your own copy in JupyterLab",
+    "prepare": "make the lessons' first pictures and long runs ahead of their readers",
     "fit": "clean and fit break records",
     "backtest": "try the forecasts on years held back",
     "forecast": "forecast breaks, and rank the pipes",

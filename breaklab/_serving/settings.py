@@ -6,11 +6,14 @@ from pathlib import Path
 
 from traitlets.config import Config
 
-from breaklab._serving.catalogue import GLOSSARY
+from breaklab._serving.catalogue import GLOSSARY, for_template
 from breaklab._user_files import MAX_BYTES
 
 # An upload is one websocket message, and one over this limit vanishes without a word.
 MAX_MESSAGE_BYTES = MAX_BYTES + 2**20
+TEMPLATE = "breaklab"
+KERNEL_CLASS = "breaklab._serving.kernels.Kernel"
+_CARD_STYLE = Path(__file__).resolve().parents[1] / "ui" / "_kit" / "widgets.css"
 
 
 def use_own_jupyter_files() -> None:
@@ -24,7 +27,23 @@ def extend(section: Config, name: str, entries: Mapping[str, object]) -> None:
     section[name] = {**section.get(name, {}), **entries}
 
 
+def reader() -> str:
+    """Whose progress a browser shows. Binder invents a new user for each visit."""
+    return "" if "BINDER_REPO_URL" in os.environ else os.environ.get("JUPYTERHUB_USER", "")
+
+
+def template_resources() -> dict[str, str]:
+    """What a lesson's page needs besides its notebook."""
+    texts = {"glossary": GLOSSARY.read_text("utf-8"), "card_style": _CARD_STYLE.read_text("utf-8")}
+    return {**texts, "reader": reader()}
+
+
+def template_variables() -> dict[str, object]:
+    """What the index needs."""
+    return {**for_template(), "reader": reader()}
+
+
 def use_own_template(config: Config) -> None:
-    """The index also needs `catalogue.for_template()` among the server's template variables."""
-    config.VoilaConfiguration.update(template="breaklab", classic_tree=True)
-    extend(config.VoilaConfiguration, "resources", {"glossary": GLOSSARY.read_text("utf-8")})
+    """The server must also be given `template_variables()`."""
+    config.VoilaConfiguration.update(template=TEMPLATE, classic_tree=True)
+    extend(config.VoilaConfiguration, "resources", template_resources())

@@ -14,9 +14,16 @@ from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
 
-from breaklab._serving import catalogue
-from breaklab._serving.sessions import Kernels, LessonHandler
-from breaklab._serving.settings import MAX_MESSAGE_BYTES, use_own_template
+from breaklab._serving.ahead.shelf import Shelf
+from breaklab._serving.door import spare_parents_that_fit
+from breaklab._serving.kernels import Kernels
+from breaklab._serving.lesson_handler import LessonHandler
+from breaklab._serving.settings import (
+    KERNEL_CLASS,
+    MAX_MESSAGE_BYTES,
+    template_variables,
+    use_own_template,
+)
 
 
 class Course(Voila):
@@ -31,10 +38,13 @@ class Course(Voila):
 
     def launch_browser(self) -> None:
         """Voila calls this once it listens, which is the moment to give the address."""
+        shelf = Shelf(self.app.settings, spare_parents_that_fit())
+        self.app.settings["breaklab_shelf"] = shelf
         room = self.tornado_settings["breaklab_door"].most_sessions
         print(f"The course is at {self.address}")
         print(f"It has room for {room} open lessons. Press Ctrl-C to stop it.", flush=True)
         loop = asyncio.get_event_loop()
+        self._stocking = loop.create_task(shelf.keep_stocked(run_ahead=True))
         for name in ("SIGINT", "SIGTERM", "SIGHUP"):
             if hasattr(signal, name):
                 signal.signal(
@@ -46,6 +56,7 @@ class Course(Voila):
     def stop(self) -> None:
         # A second Ctrl-C would cut the shutdown short and leave kernels behind.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
+        self._stocking.cancel()
         super().stop()
         print("Stopped.")
 
@@ -64,7 +75,7 @@ def configuration(root: Path, host: str, port: int, token: str, idle_minutes: fl
             "websocket_max_message_size": MAX_MESSAGE_BYTES,
             # With no token, refuse a foreign site that has pointed its own name at this machine.
             "allow_remote_access": bool(token),
-            "jinja_template_vars": catalogue.for_template(),
+            "jinja_template_vars": template_variables(),
         },
     )
     use_own_template(config)
@@ -78,6 +89,7 @@ def configuration(root: Path, host: str, port: int, token: str, idle_minutes: fl
         config.KernelManager.transport_encryption = "auto"
     # A restarted kernel holds none of its lesson, yet looks healthy to the page.
     config.KernelRestarter.restart_limit = 0
+    config.MultiKernelManager.kernel_manager_class = KERNEL_CLASS
     idle_seconds = max(1, round(60 * idle_minutes))
     config.MappingKernelManager.update(
         cull_idle_timeout=idle_seconds, cull_interval=min(30, idle_seconds), cull_connected=True

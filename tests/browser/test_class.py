@@ -1,16 +1,28 @@
 """Several students on one `breaklab serve`."""
 
+import contextlib
+import json
 import os
 import re
-import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 import requests
 from jupyter_server.base.websocket import WS_PING_INTERVAL
 from lessons import load
 from playwright.sync_api import expect
-from servers import open_lesson, started, upload, wait_until
+from servers import (
+    AS_ON_WINDOWS,
+    TWO_CORES,
+    launcher_with,
+    open_lesson,
+    open_without_voila,
+    started,
+    upload,
+    wait_until,
+)
 
 pytestmark = pytest.mark.kernel
 expect.set_options(timeout=60_000)
@@ -23,7 +35,7 @@ def test_a_full_room_turns_newcomers_away_until_someone_leaves(page):
         with ThreadPoolExecutor(5) as crowd:
             replies = list(crowd.map(lambda _: requests.get(url, timeout=120), range(5)))
         assert sorted(reply.status_code for reply in replies) == [200, 200, 503, 503, 503]
-        assert len(server.kernels()) == 2
+        wait_until(lambda: len(server.kernels()) == 2)
         page.goto(url)
         expect(page.locator("h1")).to_have_text("The classroom is full just now")
         assert requests.get(server.url, timeout=60).ok
@@ -36,9 +48,8 @@ def test_a_full_room_turns_newcomers_away_until_someone_leaves(page):
         assert "Traceback" not in server.log
 
 
-def test_a_crowd_waits_in_line_and_a_dead_kernel_does_not_hold_it_up(page):
-    two_cores = "import os; os.cpu_count = lambda: 2; from breaklab.cli import main; main()"
-    with started("serve", launcher=(sys.executable, "-c", two_cores)) as server:
+def test_a_crowd_waits_in_line_and_a_dead_kernel_does_not_hold_it_up(page, own_copy):
+    with started("serve", launcher=own_copy[1]) as server:
         url = f"{server.url}/voila/render/{FIRST}.ipynb"
         ahead = [requests.get(url, stream=True, timeout=60) for _ in range(3)]
         stuck = server.kernels()
@@ -62,20 +73,47 @@ def test_a_crowd_waits_in_line_and_a_dead_kernel_does_not_hold_it_up(page):
         assert sorted("breaklabLost()" in reply.text for reply in ahead[:2]) == [False, True]
 
 
-def test_a_kernel_killed_while_the_lesson_is_prepared_gives_a_message(page, server):
-    page.goto(f"{server.url}/voila/render/{FIRST}.ipynb", wait_until="commit")
-    page.wait_for_selector(".bl-output", state="attached")
-    server.kernels()[0].kill()
-    expect(page.get_by_role("link", name="Reload the page")).to_be_visible()
-    page.wait_for_load_state()
-    assert "show_tracebacks" not in page.locator("main").inner_text()
-    wait_until(lambda: not server.kernels())
+def test_without_forking_a_crowd_has_the_whole_page_while_it_waits(page):
+    with started("serve", launcher=launcher_with(f"{TWO_CORES}\n{AS_ON_WINDOWS}")) as server:
+        url = f"{server.url}/voila/render/{FIRST}.ipynb"
+        for _ in range(2):
+            assert "kernelId" in requests.get(url, timeout=120).text
+            server.kernels()[-1].suspend()
+        stuck = server.kernels()
+        page.goto(url, wait_until="commit")
+        expect(page.locator("#bl-loading")).to_contain_text("You are next.")
+        panel = page.locator(".bl-explore").first
+        expect(panel.locator("img")).to_be_visible()
+        panel.get_by_role("slider").first.press("End")
+        assert (len(server.kernels()), server.parents()) == (2, [])
+        for kernel in stuck:
+            kernel.kill()
+        expect(panel.locator(".bl-caption")).to_contain_text("1/λ₁ = 20 years")
+        page.wait_for_selector("#bl-loading", state="detached")
 
 
-def test_leaving_before_the_page_has_loaded_frees_its_kernel(server):
-    with requests.get(f"{server.url}/voila/render/{FIRST}.ipynb", stream=True, timeout=60):
-        wait_until(server.kernels)
-    wait_until(lambda: not server.kernels())
+def test_a_notebook_that_is_run_as_it_is_sent_can_be_left_or_lose_its_kernel(page, own_copy):
+    with started("serve", launcher=own_copy[1]) as server:
+        url = f"{server.url}/voila/render/{FIRST}.ipynb"
+        with requests.get(url, stream=True, timeout=60):
+            wait_until(server.kernels)
+        wait_until(lambda: not server.kernels())
+
+        page.goto(url, wait_until="commit")
+        page.wait_for_selector(".bl-output", state="attached")
+        server.kernels()[0].kill()
+        expect(page.get_by_role("link", name="Reload the page")).to_be_visible()
+        page.wait_for_load_state()
+        assert "show_tracebacks" not in page.locator("main").inner_text()
+        wait_until(lambda: not server.kernels())
+
+
+def test_leaving_before_voila_has_loaded_frees_the_kernel(page, server):
+    page.route("**/voila.js", lambda route: route.abort())
+    page.goto(f"{server.url}/voila/render/{FIRST}.ipynb")
+    wait_until(server.kernels)
+    page.get_by_role("link", name="All lessons").first.click()
+    wait_until(lambda: page.wait_for_timeout(50) or not server.kernels(), seconds=30)
 
 
 def test_a_killed_kernel_gives_a_message_and_a_way_back(page, server):
@@ -93,13 +131,12 @@ def test_a_slow_kernel_is_waited_for(page, server):
     """Instead of being asked for each widget separately."""
     sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
-    page.goto(f"{server.url}/voila/render/{FIRST}.ipynb", wait_until="domcontentloaded")
-    (kernel,) = server.kernels()
+    go_on = open_without_voila(page, server, FIRST)
+    (kernel,) = wait_until(server.kernels)
     kernel.suspend()
-    page.wait_for_timeout(9000)
-    kernel.resume()
-    page.wait_for_selector("#bl-loading", state="detached")
-    expect(page.locator(".bl-card")).to_have_count(len(load(FIRST).cards))
+    threading.Timer(7, kernel.resume).start()
+    go_on()
+    expect(page.locator(".bl-card.lm-Widget")).to_have_count(len(load(FIRST).cards))
     assert 0 < len(sent) < 50
 
 
@@ -112,41 +149,58 @@ def test_a_reader_who_touches_nothing_stays_connected(page, server):
     assert "ping" not in server.log
 
 
-def test_widgets_that_arrive_late_are_still_shown(page, server):
-    page.add_init_script("""{  // a pause in ipywidgets' search for a model outlasts the search
-        const usual = window.setTimeout;
-        window.setTimeout = (task, delay, ...rest) => {
-            const searching = delay === 100 && /get_model/.test(new Error().stack);
-            if (!searching) return usual(task, delay, ...rest);
-            window.delayed = true;
-            const restored = () => window.jupyterapp?.widgetManager?.restoredStatus;
-            const wait = () => restored() ? usual(task, 2100) : usual(wait, 50);
-            return wait();
-        };
-    }""")
-    open_lesson(page, server, FIRST)
-    assert page.evaluate("window.delayed")
-    expect(page.locator(".bl-card")).to_have_count(len(load(FIRST).cards))
+def holds(process, secret):
+    """Whether those bytes are anywhere in the memory that a process can write."""
+    maps = Path(f"/proc/{process.pid}/maps").read_text()
+    with open(f"/proc/{process.pid}/mem", "rb", buffering=0) as memory:
+        for start, end in re.findall(r"(?m)^(\w+)-(\w+) rw", maps):
+            with contextlib.suppress(OSError):
+                memory.seek(int(start, 16))
+                if secret in memory.read(int(end, 16) - int(start, 16)):
+                    return True
+    return False
 
 
-def test_an_upload_is_seen_by_nobody_else(browser, page, write, tmp_path):
+def test_readers_whose_kernels_share_a_parent_share_nothing_else(browser, page, write, tmp_path):
     scratch, lesson = tmp_path / "scratch", "06-your-own-records"
     scratch.mkdir()
-    with started("serve", env=os.environ | {"TMPDIR": str(scratch)}, cwd=scratch) as server:
+    own = {"TMPDIR": str(scratch), "BREAKLAB_CACHE": str(scratch / "cache")}
+    with started("serve", env=os.environ | own, cwd=scratch) as server:
         open_lesson(page, server, lesson)
+        (ours,) = server.kernels()
         upload(
             page, "Upload pipes", write("private.csv", "id,laid\nSECRET-1,1950\nSECRET-2,1960\n")
         )
         expect(page.locator(".bl-files")).to_contain_text("private.csv: 2 rows")
+        page.get_by_label("Your answer").first.fill("SECRET-3")
+        page.keyboard.press("Enter")
+        expect(page.get_by_text("Type one number")).to_be_visible()
+        assert "SECRET-1" not in page.evaluate("JSON.stringify(localStorage)")
         with browser.new_context() as other:
             other.set_default_timeout(120_000)
             theirs = other.new_page()
             open_lesson(theirs, server, lesson)
-            assert not re.search("private.csv|SECRET", theirs.content())
+            assert not re.search("private.csv|SECRET-|Type one number", theirs.content())
             # Without a list of kernels, nobody can learn the address of another's.
             for path in ("api/kernels", "api/sessions", "voila/files/private.csv"):
                 assert not other.request.get(f"{server.url}/{path}").ok
-        assert not [f for f in scratch.rglob("*") if f.is_file() and b"SECRET" in f.read_bytes()]
+
+            (sibling,) = set(server.kernels()) - {ours}
+            parent = ours.parent()
+            assert sibling.parent() == parent
+            assert (parent.num_threads(), parent.net_connections()) == (1, [])
+            keys = [json.loads(f.read_text())["key"] for f in scratch.glob("voila_*/*.json")]
+            for secret in ("SECRET-1", *keys):
+                assert sorted(holds(k, secret.encode()) for k in (ours, sibling)) == [False, True]
+                assert not holds(parent, secret.encode())
+
+            parent.kill()
+            for each in (page, theirs):
+                each.get_by_label("Your answer").last.fill("-12345")
+                each.keyboard.press("Enter")
+                expect(each.get_by_text("Not yet.")).to_be_visible()
+            open_lesson(theirs, server, lesson)
+        assert not [f for f in scratch.rglob("*") if f.is_file() and b"SECRET-" in f.read_bytes()]
 
 
 def test_everything_works_from_the_keyboard(page, server):
@@ -185,3 +239,18 @@ def test_a_long_run_shows_progress_and_can_be_stopped(page, server):
     panel.get_by_role("button", name="Stop").click()
     expect(panel).to_contain_text("Stopped. The results so far are shown.")
     expect(panel).not_to_contain_text("40,000 fits")
+
+
+def test_two_readers_get_one_long_run(page, server):
+    panels = []
+    for tab in (page, page.context.new_page()):
+        open_lesson(tab, server, "03-observation-window")
+        panels.append(tab.locator(".bl-explore", has_text="Study this town"))
+    panels[0].get_by_role("button", name="Study this town").click()
+    expect(panels[0]).to_contain_text("Working")
+    panels[1].get_by_role("button", name="Study this town").click()
+    for panel in panels:
+        expect(panel).to_contain_text("Done.")
+    assert len({panel.locator(".bl-caption").inner_text() for panel in panels}) == 1
+    assert len({panel.locator("img").get_attribute("src") for panel in panels}) == 1
+    assert list(Path(os.environ["BREAKLAB_CACHE"]).glob("*/03-*/*/run-1.pickle"))

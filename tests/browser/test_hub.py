@@ -19,6 +19,7 @@ TOKEN = "a-token-for-these-tests"
 # Reports every second instead of every five minutes, and a way to read what the culler reads.
 WATCHED = f"""
 c.Spawner.environment["JUPYTERHUB_ACTIVITY_INTERVAL"] = "1"
+c.Spawner.env_keep.append("BREAKLAB_CACHE")
 c.JupyterHub.last_activity_interval = min(c.JupyterHub.get("last_activity_interval", 300), 1)
 c.JupyterHub.services.append({{"name": "watch", "api_token": "{TOKEN}"}})
 c.JupyterHub.load_roles.append(
@@ -107,6 +108,7 @@ def test_a_student_works_and_then_forgets_their_tabs(hub, page, write, tmp_path)
         before = last_activity(server)
         page.get_by_role("slider").first.press("End")
         wait_until(lambda: last_activity(server) > before)
+        assert page.evaluate("Object.keys(localStorage)").count("breaklab-progress:student-1") == 1
 
 
 def test_the_list_decides_who_gets_in_and_the_database_is_private(hub, page, tmp_path):

@@ -69,6 +69,8 @@ def test_binder(binder, page, write):
     with listening(command, port, cwd=home, env=environment(home, venv)) as server:
         page.goto(f"{server.url}/user/some-one/voila/?token=t")
         works_as_an_app(page, server, write)
+        assert list(venv.glob("var/cache/breaklab/*/03-*/*/run-0.pickle"))
+        assert len(list(venv.glob("var/cache/breaklab/*/*/*/outputs.json"))) == len(lessons.NAMES)
         page.goto(f"{server.url}/user/some-one/lab/tree/index.ipynb")
         page.get_by_role("link", name="9. FORM").first.click()
         expect(page.get_by_role("heading", name="Can twenty evaluations")).to_be_visible()

@@ -8,11 +8,21 @@ import pandas as pd
 import pytest
 from exports import KITCHENER_DROPPED, KITCHENER_FITS
 from playwright.sync_api import expect
-from servers import open_lesson, saved, started, upload, wait_until, watch
+from servers import open_lesson, open_without_voila, saved, started, upload, wait_until, watch
 
 expect.set_options(timeout=60_000)
 TOO_WIDE = """selector => [...document.querySelectorAll(selector)]
     .filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.textContent)"""
+
+# Each card's pictures, and its controls with their names and values.
+CARDS = """[...document.querySelectorAll("[data-card]")].map(cell => [
+    [...cell.querySelectorAll("img")].map(image => image.src),
+    [...cell.querySelectorAll(".widget-readout, option, button, label")]
+        .map(each => each.textContent.replace(/\\s+/g, " ").trim()).filter(Boolean),
+    [...cell.querySelectorAll("[type=text], textarea")].map(each => each.value),
+    [...cell.querySelectorAll("input, select, textarea, button, summary, a[href], .noUi-handle")]
+        .map(each => each.checkVisibility()),
+])"""
 
 
 def fits_on_a_phone(page):
@@ -28,7 +38,7 @@ def test_the_index_starts_no_kernel_and_leaving_a_lesson_ends_one(page, server):
     assert (faults, server.kernels()) == ([], [])
     page.context.clear_cookies()
     page.get_by_role("link", name="Begin with lesson 1").click()
-    page.wait_for_selector(".bl-explore img")
+    page.wait_for_selector("#bl-loading", state="detached")
     assert len(server.kernels()) == 1
     page.locator("main").get_by_role("link", name="All lessons").click()
     expect(page.locator("h1")).to_have_text("Why water networks fail")
@@ -38,8 +48,12 @@ def test_the_index_starts_no_kernel_and_leaving_a_lesson_ends_one(page, server):
 @pytest.mark.parametrize("name", lessons.NAMES)
 def test_a_lesson_renders_with_no_outside_help(page, server, name):
     faults = watch(page, server)
-    open_lesson(page, server, name)
-    expect(page.locator(".bl-card")).to_have_count(len(lessons.load(name).cards))
+    go_on = open_without_voila(page, server, name)
+    stand_ins = page.evaluate(CARDS)
+    go_on()
+    assert page.evaluate(CARDS) == stand_ins
+    expect(page.locator(".bl-card.lm-Widget")).to_have_count(len(lessons.load(name).cards))
+    assert page.evaluate(TOO_WIDE, ".bl-code") == []
     expect(page.locator(".bl-prose mjx-container").first).to_be_visible()
     page.add_style_tag(content=".bl-code { display: none }")
     page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
@@ -90,13 +104,18 @@ def test_covers_the_glossary_and_a_phone(page, server):
     open_lesson(page, server, "01-survival-functions")
     covers, panels = page.locator(".bl-uncover"), page.locator(".bl-explore")
     expect(covers).to_have_count(3)
+    morals = page.locator(".bl-should-see [inert]")
+    expect(morals).to_have_count(3)
+    expect(morals.first.get_by_text("falls with age")).to_have_count(1)  # in its table
+    expect(panels.nth(1).locator("[inert] .bl-caption")).to_have_count(1)
     page.get_by_label("The risk is the same").check()
     expect(panels.nth(1).locator(".bl-uncover, [inert]")).to_have_count(0)
+    expect(morals).to_have_count(2)
     panels.nth(2).get_by_role("slider").first.press("Tab")
     expect(covers).to_have_count(2)
     panels.nth(2).get_by_role("slider").first.press("End")
     covers.press("Enter")
-    expect(page.locator(".bl-uncover, [inert]")).to_have_count(0)
+    expect(page.locator(".bl-uncover, .bl-uncover-too, [inert]")).to_have_count(0)
 
     place = page.evaluate("scrollY")
     page.get_by_role("button", name="Glossary").click()

@@ -81,3 +81,12 @@ def test_every_answer_gets_its_own_reply(name):
                 press(card, "Was I right?")
                 verdicts.append("bl-right" in card._feedback.value)
             assert sum(verdicts) == 1
+
+
+def test_each_question_is_kept_under_a_mark_of_its_own(name):
+    marks = []
+    for card in lessons.load(name).cards:
+        own = [c for part in parts(card) for c in part._dom_classes if c.startswith("bl-keep-")]
+        assert len(own) == 1 or not isinstance(card, Exercise | Prediction)
+        marks += own
+    assert len(set(marks)) == len(marks)

@@ -29,6 +29,7 @@ WIDGETS = {
     "tornado",
 }
 JUPYTER = {"jupyter_client", "jupyter_server", "jupyterlab", "voila", "traitlets", "tornado", "zmq"}
+KERNEL = {"comm", "ipykernel", "ipywidgets", "nbformat", "platformdirs"}
 # Each room: what it may import of ours, besides itself and BASE, and of other packages.
 ROOMS = {name: ({"reliability"}, NUMERICS) for name in SCIENCE} | {
     "breaks._model": (set(), NUMERICS),
@@ -42,7 +43,8 @@ ROOMS = {name: ({"reliability"}, NUMERICS) for name in SCIENCE} | {
     "ui._kit": ({"tables"}, NUMERICS | WIDGETS),
     "ui._topics": (SCIENCE | {"tables", "ui._kit"}, NUMERICS | WIDGETS),
     "_serving": ({"_paths"}, JUPYTER | {"mistune", "psutil"}),
-    "_commands": (SCIENCE | {"tables", "ui", "_serving", "server"}, NUMERICS),
+    "_serving.ahead": ({"_serving", "_paths", "ui._kit"}, JUPYTER | KERNEL | {"psutil", "numpy"}),
+    "_commands": (SCIENCE | {"tables", "ui", "_serving", "server", "_paths"}, NUMERICS),
     "server": ({"_serving", "_paths"}, set()),
     "hosting": ({"_serving"}, {"traitlets"}),
     "cli": ({"_commands"}, set()),

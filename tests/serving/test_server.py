@@ -20,6 +20,13 @@ def status(url, **options):
     return requests.get(url, allow_redirects=False, timeout=60, **options).status_code
 
 
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 def test_by_default_it_answers_on_loopback_alone(server):
     sockets = psutil.Process(server.process.pid).net_connections()
     assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
@@ -47,16 +54,17 @@ def test_any_other_host_needs_the_token():
 
 
 @pytest.mark.kernel
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGHUP])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGHUP, signal.SIGKILL])
 def test_stopping_leaves_nothing_behind(stop, tmp_path):
     with started("serve", env=os.environ | {"TMPDIR": str(tmp_path)}) as server:
         assert status(server.url + LESSON) == 200
-        (kernel,) = server.kernels()
+        assert len(wait_until(server.kernels)) == 1
+        family = psutil.Process(server.process.pid).children(recursive=True)
         server.process.send_signal(stop)
-        assert server.process.wait(30) == 0
-        wait_until(lambda: not kernel.is_running(), seconds=5)
+        assert server.process.wait(30) == (-stop if stop == signal.SIGKILL else 0)
+        wait_until(lambda: not any(map(is_alive, family)), seconds=20)
         assert "Traceback" not in server.log
-    assert list(tmp_path.iterdir()) == []
+    assert stop == signal.SIGKILL or list(tmp_path.iterdir()) == []
 
 
 def test_a_busy_port_gets_a_plain_message(capsys):

@@ -20,7 +20,8 @@ def call(*command, **options):
 
 def environment(home, venv=sys.prefix):
     """As for a user who has never seen this checkout."""
-    kept = {k: v for k, v in os.environ.items() if not k.startswith(("JUPYTER", "PYTHON", "XDG"))}
+    unset = "JUPYTER", "PYTHON", "XDG", *["BREAKLAB"] * (venv != sys.prefix)
+    kept = {k: v for k, v in os.environ.items() if not k.startswith(unset)}
     return kept | {"HOME": str(home), "PATH": f"{venv}/bin{os.pathsep}{os.environ['PATH']}"}
 
 
@@ -31,6 +32,7 @@ def works_as_an_app(page, server, write):
     page.locator(".bl-index ol").get_by_role("link", name="Your own records").click()
     page.wait_for_selector("#bl-loading", state="attached")
     page.wait_for_selector("#bl-loading", state="detached", timeout=180_000)
+    assert len(server.parents()) == 1  # so the lesson was not run for this reader
     expect(page.locator(".bl-prose mjx-container").first).to_be_visible()
     expect(page.locator("#bl-glossary")).to_contain_text("Misclosure")
     rows = "".join(f"P{i},1950,{'x' * 1000}\n" for i in range(12_000))
@@ -46,5 +48,6 @@ def works_as_an_app(page, server, write):
     expect(page.get_by_text("as iteration 2 begins")).to_be_visible()
     page.locator("main").get_by_role("link", name="All lessons").click()
     expect(page.locator("h1")).to_have_text("Why water networks fail")
+    expect(page.get_by_role("link", name="Continue with lesson 7")).to_be_visible()
     wait_until(lambda: not server.kernels())
     assert faults == []

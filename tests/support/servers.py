@@ -1,6 +1,7 @@
 """Real servers on loopback and a real browser, for the tests and the benchmarks."""
 
 import contextlib
+import os
 import shutil
 import signal
 import socket
@@ -48,12 +49,37 @@ class Server:
         return self.log_path.read_text()
 
     def kernels(self):
+        return self._family(_is_kernel)
+
+    def parents(self):
+        """The processes that have each run a lesson, to be forked for its readers."""
+        return self._family(lambda child: _is_copy(child) and not _is_kernel(child))
+
+    def _family(self, wanted):
         found = []
         for child in psutil.Process(self.process.pid).children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                if "ipykernel_launcher" in child.cmdline():
-                    found.append(child)
+            with contextlib.suppress(psutil.Error, ProcessLookupError):
+                found += [child] * wanted(child)
         return found
+
+
+def _is_copy(process):
+    return "parent" in process.cmdline() and process.cmdline() == process.parent().cmdline()
+
+
+def _is_kernel(process):
+    if {"ipykernel_launcher", "kernel"} & set(process.cmdline()):
+        return True
+    return _is_copy(process) and os.getsid(process.pid) == process.pid
+
+
+def launcher_with(setup):
+    """`breaklab`, after some lines of Python."""
+    return sys.executable, "-c", f"{setup}\nfrom breaklab.cli import main\nmain()"
+
+
+TWO_CORES = "import os; os.cpu_count = lambda: 2"
+AS_ON_WINDOWS = "from breaklab._serving.ahead import forking; forking.CAN_FORK = False"
 
 
 def started(*arguments, launcher=(sys.executable, "-m", "breaklab"), **options):
@@ -116,3 +142,17 @@ def saved(page, label):
 def open_lesson(page, server, name):
     page.goto(f"{server.url}/voila/render/{name}.ipynb")
     page.wait_for_selector("#bl-loading", state="detached")
+
+
+def open_without_voila(page, server, name):
+    """Leaves the page as it is before its kernel answers. Call the result to let it go on."""
+    held = []
+    page.route("**/api/kernels/*", lambda route: held.append(route), times=1)
+    page.goto(f"{server.url}/voila/render/{name}.ipynb")
+
+    def go_on():
+        wait_until(lambda: page.wait_for_timeout(20) or held)
+        held[0].continue_()
+        page.wait_for_selector("#bl-loading", state="detached")
+
+    return go_on

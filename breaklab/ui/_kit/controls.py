@@ -86,6 +86,7 @@ class Setting(Control):
     """One widget."""
 
     _widget: widgets.Widget
+    _follows_data = False  # and so may show something from a reader's file
 
     def __init__(self, widget: widgets.Widget, *, reshapes: bool = True) -> None:
         super().__init__()
@@ -193,6 +194,7 @@ class _Choice(Setting):
         dropdown.value = value if value in self._options else dropdown.value
         super().__init__(dropdown)
         if self._source:
+            self._follows_data = True
             self._source._listen(lambda _: self._follow())
             self._follow()
 

@@ -83,7 +83,7 @@ def table_html(table: pd.DataFrame) -> str:
 
 
 @functools.cache
-def _stylesheet() -> widgets.HTML:
+def stylesheet() -> widgets.HTML:
     css = resources.files("breaklab.ui._kit").joinpath("widgets.css").read_text(encoding="utf-8")
     return widgets.HTML(f"<style>{css}</style>", layout={"display": "none"})
 
@@ -99,7 +99,7 @@ class Card:
     """Something a cell can display. It carries its stylesheet, so it works in JupyterLab too."""
 
     def __init__(self, classes: str, *children: widgets.Widget) -> None:
-        self._card = box(f"bl-card {classes}", *children, _stylesheet())
+        self._card = box(f"bl-card {classes}", *children, stylesheet())
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         bundle = self._card._repr_mimebundle_(**options)

@@ -12,6 +12,7 @@ from breaklab._errors import InputError
 from breaklab.ui._kit.canvas import Canvas, styled
 from breaklab.ui._kit.controls import Control, NotReady, current_values
 from breaklab.ui._kit.markup import Card, box, error_notice, notice, plain, table_html
+from breaklab.ui._kit.typed_controls import keep_if_typed
 from breaklab.ui._kit.uploads_and_downloads import Download
 
 _ONE_PICTURE, _SEVERAL_PICTURES = (5.7, 3.6), (4.0, 3.5)  # inches
@@ -27,6 +28,7 @@ class Panel(Card):
         self._inputs = dict(inputs)
         controls = [value for value in inputs.values() if isinstance(value, Control)]
         self._settings = [setting for control in controls for setting in control._settings()]
+        keep_if_typed(self._settings)
         self._view, self._message = widgets.HTML(), widgets.HTML()
         self._paused = False
         shown = [control._widget for control in controls if control._widget is not None]

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import ipywidgets as widgets
 
 from breaklab._errors import InputError
+from breaklab.ui._kit.keeping import keep
 from breaklab.ui._kit.markup import Card, Tone, box, markdown, notice_html
 from breaklab.ui._kit.typed_controls import read_number
 
@@ -39,6 +40,7 @@ class Exercise(Card):
                 )
         label = f"Your answer ({unit})" if unit else "Your answer"
         self._entry = widgets.Text(description=label, continuous_update=False)
+        keep(self._entry, "exercise", question, unit)
         self._feedback = widgets.HTMLMath()
         check = widgets.Button(description="Check").add_class("bl-primary")
         check.on_click(lambda _: self._check())
@@ -106,6 +108,7 @@ class Prediction(Card):
             raise InputError(f"correct is {correct}, but there are {len(options)} options.")
         self._replies, self._correct = list(options.values()), correct
         self._options = widgets.RadioButtons(options=list(options), value=None)
+        keep(self._options, "predict", question, *sorted(options))
         self._feedback = widgets.HTMLMath()
         check = widgets.Button(description="Was I right?")
         check.on_click(lambda _: self._check())

@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import ipywidgets as widgets
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from breaklab._errors import InputError
 from breaklab.tables._reading.text import refuse_doubtful_comma
 from breaklab.ui._kit.controls import Control, NotReady, Setting
+from breaklab.ui._kit.keeping import keep
 from breaklab.ui._kit.markup import box
 
 _FITS_BESIDE = 26  # characters, in the column of controls beside a picture
@@ -91,6 +92,7 @@ class _Table(Control):
                 continuous_update=False,
             )
         )
+        keep(self._text._widget, "setting", label, self._text.value)
         self._text._listen(lambda _: self._announce())
         # The text is sent when the box loses the focus. The button is somewhere to put it.
         self._widget = box("bl-typed", self._text._widget, widgets.Button(description="Apply"))
@@ -137,3 +139,12 @@ def id_list(label: str, *, value: str = "") -> Control:
     """Ids typed with commas or spaces between them. Its value is a list, without repeats."""
     hint = "ids, then Enter"
     return _Ids(widgets.Text(value, description=label, placeholder=hint, continuous_update=False))
+
+
+def keep_if_typed(settings: Sequence[Setting]) -> None:
+    """What is typed means little without the settings beside it, so a panel keeps all or none."""
+    if any(isinstance(each._widget, widgets.Text | widgets.Textarea) for each in settings):
+        labels = sorted(each._widget.description for each in settings)
+        for each in settings:
+            if not each._follows_data:
+                keep(each._widget, "setting", each._widget.description, str(each._default), *labels)

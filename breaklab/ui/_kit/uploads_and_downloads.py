@@ -27,9 +27,11 @@ class Upload(Feed):
     def __init__(self, label: str, accept: str) -> None:
         self._prompt = f"Press “{label}” and choose a file."
         super().__init__(self._prompt)
-        # The page's script reads the limit from the class, and refuses a larger file unsent.
+        # The page's script reads these from the classes, and refuses too large a file unsent.
         self._button = widgets.FileUpload(description=label, accept=accept)
         self._button.add_class(f"bl-limit-{MAX_BYTES // 2**20}")
+        for kind in accept.replace(",", " ").split():
+            self._button.add_class(f"bl-accept-{kind}")
         self._status = widgets.HTML()
         self._button.observe(lambda _: self._receive(), "value")
         self._button.observe(lambda _: self._refuse(), "error")

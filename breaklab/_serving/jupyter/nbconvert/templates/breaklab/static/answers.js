@@ -1,0 +1,83 @@
+"use strict";
+
+// Keeps what the reader answers and types, and puts it back. The kernel marks each widget that is
+// to be kept with a class made from its question. It judges a restored answer afresh.
+const answers = (() => {
+  const KEPT = "[class*=bl-keep-]";
+  const live = new Map();  // key: its model, and the models of its card
+  const filled = new Set();
+  const keyIn = (classes) => [...classes].find((name) => name.startsWith("bl-keep-"))?.slice("bl-keep-".length);
+  const lessonName = () => document.body.dataset.lesson;
+  const kept = () => progress.lesson(lessonName()).answers;
+
+  function verdictOn(key, value) {
+    const { model, card } = live.get(key) ?? {};
+    if (!model || key.startsWith("setting") || models.valueOf(model) !== value) return undefined;
+    const replies = card.filter((each) => each.name === "HTMLMathModel").map((each) => each.get("value"));
+    return replies.join().match(/class="bl-notice bl-(right|wrong)"/)?.[1];
+  }
+
+  function keep(key, value) {
+    const all = kept();
+    const [before, verdict] = [all[key], verdictOn(key, value)];
+    const same = before?.value === value;
+    if (value === undefined || (same && (!verdict || verdict === before.verdict))) return;
+    all[key] = { value, verdict, at: same ? before.at : new Date().toISOString() };
+    save({ answers: all });
+  }
+
+  const wasChecked = (key, answer) => key.startsWith("predict") && answer.verdict;
+
+  function fillIn(cell) {
+    for (const widget of cell.querySelectorAll(`${KEPT}[data-model]`)) {
+      const key = keyIn(widget.classList);
+      const answer = kept()[key];
+      filled.add(key);
+      if (!answer) continue;
+      standIns.show(widget, answer.value);
+      models.change(widget.dataset.model, answer.value);
+      if (wasChecked(key, answer)) models.act(cell.querySelector(".widget-button").dataset.model, models.press);
+    }
+  }
+
+  async function attach(cell) {
+    const card = models.within(await models.get(cell.dataset.card));
+    for (const model of card) {
+      const key = keyIn(model.get("_dom_classes") ?? []);
+      if (!key) continue;
+      const answer = kept()[key];
+      if (answer && !filled.has(key)) {  // it had no stand-in
+        models.set(model, answer.value);
+        if (wasChecked(key, answer)) models.press(card.find((each) => each.name === "ButtonModel"));
+      }
+      live.set(key, { model, card });
+      const note = () => keep(key, models.valueOf(model));
+      model.on("change:value change:index", note);
+      if (key.startsWith("setting")) continue;
+      for (const reply of card.filter((each) => each.name === "HTMLMathModel")) {
+        // Unless the reader has typed on since.
+        const noteVerdict = () => kept()[key]?.value === models.valueOf(model) && note();
+        reply.on("change:value", noteVerdict);
+        noteVerdict();
+      }
+    }
+  }
+
+  const questionsIn = (cell) => [...cell.querySelectorAll(`.bl-question ${KEPT}`)].map((each) => keyIn(each.classList));
+
+  // Nothing is stored for a lesson that is only opened. One that has been edited is counted again.
+  function count() {
+    const { at, questions } = progress.lesson(lessonName());
+    if (at && String(questions) !== String(questionsIn(document))) save({});
+  }
+
+  const save = (changes) => progress.update(lessonName(), { ...changes, questions: questionsIn(document) });
+
+  // From the page too, so that nothing is lost with a kernel that is late or dead, or a half-typed table.
+  addEventListener("input", ({ target }) => {
+    const widget = target.closest(KEPT);
+    if (widget && target.matches("input, select, textarea")) keep(keyIn(widget.classList), standIns.valueOf(target));
+  });
+
+  return { fillIn, attach, questionsIn, count, save };
+})();

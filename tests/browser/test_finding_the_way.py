@@ -1,0 +1,70 @@
+"""Contents, addresses and paper."""
+
+import re
+
+from playwright.sync_api import expect
+from servers import open_lesson, wait_until
+
+expect.set_options(timeout=60_000)
+FIRST = "01-survival-functions"
+
+
+def top_of(page, heading):
+    return page.get_by_role("heading", name=heading).bounding_box()["y"]
+
+
+def test_contents_stand_beside_the_lesson_and_follow_the_reader(page, server):
+    open_lesson(page, server, FIRST)
+    contents = page.get_by_role("navigation", name="Contents")
+    current = contents.locator("[aria-current]")
+    headings = page.locator("main h2").all_inner_texts()
+    expect(contents.get_by_role("listitem")).to_have_text(["Start", *headings])
+    expect(current).to_have_text("Start")
+    box = contents.bounding_box()
+    assert box["x"] + box["width"] <= page.locator(".bl-explore").first.bounding_box()["x"]
+
+    contents.get_by_role("link", name=headings[2]).press("Enter")
+    expect(current).to_have_text(headings[2])
+    assert page.url.endswith("#step-3")
+    assert 41 < top_of(page, headings[2]) < 80
+    page.keyboard.press("Tab")  # goes on from the step, and not from the list
+    assert page.evaluate("document.activeElement.matches('.bl-code')")
+    page.keyboard.press("Control+End")
+    expect(current).to_have_text("What to remember")
+    wait_until(lambda: page.evaluate("location.hash") == "")
+
+
+def test_an_address_holds_while_the_page_settles_and_contents_fold_on_a_phone(page, server):
+    page.set_viewport_size({"width": 390, "height": 800})
+    contents = page.get_by_role("navigation", name="Contents")
+    page.goto(f"{server.url}/voila/render/{FIRST}.ipynb#exercises")
+    page.wait_for_selector("#bl-loading", state="detached")
+    expect(page.locator(".bl-explore img").last).to_have_attribute("width", "630")
+    wait_until(lambda: 74 < top_of(page, "Exercises") < 110, seconds=5)
+    expect(contents.get_by_role("link")).to_have_count(0)
+    contents.get_by_text("Contents Exercises").click()
+    contents.get_by_role("link", name="1. How many").click()
+    expect(contents.get_by_role("link")).to_have_count(0)
+    assert 74 < top_of(page, "1. How many") < 110
+
+    page.goto(f"{server.url}/voila/render/{FIRST}.ipynb#What-to-remember")  # JupyterLab's form
+    expect(contents.locator("summary")).to_have_text("Contents What to remember")
+
+
+def test_on_paper_pictures_stand_as_they_were_left_and_nothing_is_cut_off(page, server):
+    open_lesson(page, server, "07-hardy-cross")
+    page.get_by_role("button", name="Next").click()
+    expect(page.get_by_text("as iteration 2 begins")).to_be_visible()
+    page.set_viewport_size({"width": 700, "height": 1000})  # A4, within its margins
+    page.emulate_media(media="print")
+    expect(page.get_by_text("as iteration 2 begins")).to_be_visible()
+    expect(page.locator("button:visible, nav:visible, .bl-save:visible")).to_have_count(0)
+    faults = page.evaluate("""[...document.querySelectorAll("main *")].filter(e =>
+        getComputedStyle(e).filter.includes("blur") ||
+        e.matches("pre, table, img, textarea") && e.getBoundingClientRect().right > 700 ||
+        e.matches(".bl-code, .bl-table, textarea") &&
+            (e.scrollWidth > e.clientWidth + 2 || e.scrollHeight > e.clientHeight + 2)
+    ).map(e => e.outerHTML.slice(0, 200))""")
+    assert faults == []
+    printed = page.pdf(format="A4")
+    assert len(re.findall(rb"/Subtype /Image", printed)) >= page.locator("main img").count()
