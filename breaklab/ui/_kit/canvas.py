@@ -1,7 +1,6 @@
 """A figure that is kept between draws, because building one costs more than painting it."""
 
 import base64
-import io
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,8 +11,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, NullFormatter
-from PIL import Image
 
+from breaklab.ui._kit.painter import Painter
+from breaklab.ui._kit.png import encode_png
 from breaklab.ui._kit.style import STYLE
 
 DPI = 140
@@ -40,8 +40,8 @@ class Canvas:
         ax = self._axes
         if ax is None or rebuild or self._projection or len(ax.figure.axes) > 1 or ax.child_axes:
             figure = Figure(figsize=self._size, dpi=DPI)
-            FigureCanvasAgg(figure)
             self._axes, self._laid_out_for = figure.add_subplot(projection=self._projection), None
+            self._painter = Painter(self._axes, FigureCanvasAgg(figure))
             return self._axes
         # One at a time from the live lists: removing a contour set also removes its labels.
         for artists in (ax.collections, ax.lines, ax.patches, ax.texts, ax.images, ax.artists):
@@ -67,13 +67,10 @@ class Canvas:
         if frame != self._laid_out_for:
             ConstrainedLayoutEngine().execute(figure)
             self._laid_out_for = frame
-        assert isinstance(figure.canvas, FigureCanvasAgg)
-        figure.canvas.draw()
-        width, height = figure.canvas.get_width_height()
-        image = Image.frombuffer("RGBA", (width, height), figure.canvas.buffer_rgba())
-        png = io.BytesIO()
-        image.convert("RGB").save(png, "png", compress_level=1)
-        return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(), width, height
+        pixels = self._painter.paint()
+        height, width, _ = pixels.shape
+        png = base64.b64encode(encode_png(pixels)).decode()
+        return f"data:image/png;base64,{png}", width, height
 
 
 def _in_full(value: float) -> str:
