@@ -1,5 +1,7 @@
 """Checks that run inside the kernel, on the cards of the notebook that it has just run."""
 
+import base64
+import io
 import itertools
 import re
 import warnings
@@ -9,6 +11,7 @@ import ipywidgets as widgets
 import numpy as np
 import pytest
 from lessons import page, parts, press
+from PIL import Image
 
 from breaklab.ui._kit import canvas
 from breaklab.ui._kit.long_runs import Run
@@ -97,6 +100,19 @@ def set_controls(card, values):
             control._thread.join()
     card._paused = False
     card._refresh(rebuild=not all(isinstance(control, SLIDERS) for control, _ in moves))
+    if len(moves) == 1 and isinstance(moves[0][0], SLIDERS):
+        assert_not_stale(card)
+
+
+def assert_not_stale(card):
+    """A slider's picture reuses parts of the last one, and must equal a full draw."""
+    addresses = re.findall(r'src="data:image/png;base64,([^"]*)"', card._view.value)
+    for each, address in zip(getattr(card, "_canvases", []), addresses, strict=False):
+        with canvas.styled():
+            each._axes.figure.canvas.draw()
+        full = np.asarray(each._axes.figure.canvas.buffer_rgba())[..., :3]
+        shown = Image.open(io.BytesIO(base64.b64decode(address)))
+        assert np.array_equal(shown, full), f"stale: {card._alts}"
 
 
 def assert_sound(card, where):

@@ -33,12 +33,13 @@ class Canvas:
     def __init__(self, size: tuple[float, float], projection: str | None = None) -> None:
         self._size, self._projection = size, projection
         self._axes: Axes | None = None
+        self._painter: Painter | None = None
         self._laid_out_for: object = None
 
     def blank(self, *, rebuild: bool) -> Axes:
         """Empty axes. Unless rebuilt, they keep their ticks and margins."""
         ax = self._axes
-        if ax is None or rebuild or self._projection or len(ax.figure.axes) > 1 or ax.child_axes:
+        if ax is None or rebuild or self._projection or _has_company(ax):
             figure = Figure(figsize=self._size, dpi=DPI)
             self._axes, self._laid_out_for = figure.add_subplot(projection=self._projection), None
             self._painter = Painter(self._axes, FigureCanvasAgg(figure))
@@ -59,6 +60,7 @@ class Canvas:
         """The picture as a data URL, with its width and height in pixels."""
         ax = self._axes
         assert ax is not None
+        assert self._painter is not None
         figure = ax.get_figure(root=True)
         assert figure is not None
         _plain_log_ticks(ax)
@@ -71,6 +73,11 @@ class Canvas:
         height, width, _ = pixels.shape
         png = base64.b64encode(encode_png(pixels)).decode()
         return f"data:image/png;base64,{png}", width, height
+
+
+def _has_company(ax: Axes) -> bool:
+    """Other axes, a table or the figure's own words, which `blank` does not remove."""
+    return bool(ax.figure.get_children() != [ax.figure.patch, ax] or ax.child_axes or ax.tables)
 
 
 def _in_full(value: float) -> str:

@@ -13,12 +13,14 @@ from types import MethodType
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, Tick
 from matplotlib.cbook import CallbackRegistry
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.text import Text
 from matplotlib.ticker import NullLocator
 from matplotlib.transforms import BboxBase, Transform
@@ -28,8 +30,10 @@ _BOOKKEEPING = (
     "_stale", "stale_callback", "_callbacks", "_remove_method", "_renderer", "_sticky_edges",
     "draw",  # the painter's stand-in
 )  # fmt: skip
-# A line works these out from its data when it is drawn.
+# A line works these out from its data, and a marker from its symbol.
 _LINE_CACHES = ("_invalidx", "_invalidy", "_x", "_y", "_xy", "_path", "_transformed_path")
+_MARKER_CACHES = ("_marker_function", "_path", "_alt_path")
+_TICK_PARTS = ("gridline", "tick1line", "tick2line", "label1", "label2")
 # These may hold any function, so `_axis` asks what they give.
 _TICK_RULES = ("major", "minor", "_scale", "units", "_converter")
 _BEST = Legend.codes["best"]
@@ -46,13 +50,18 @@ def fingerprint(thing: object) -> bytes | None:
     written = io.BytesIO()
     try:
         _Writer(written).dump(thing)
-    except _NoTelling:
+    except Exception:  # if it is a real fault, drawing will meet it too
         return None
     return written.getvalue()
 
 
 def is_matplotlibs(kind: type) -> bool:
     return kind.__module__.startswith("matplotlib.")
+
+
+def shows(artist: Artist) -> bool:
+    """False if it is hidden, or a text without words. An annotation may still have its arrow."""
+    return artist.get_visible() and not (type(artist) is Text and not artist.get_text())
 
 
 class _Writer(pickle.Pickler):
@@ -75,7 +84,7 @@ def _attributes(thing: object, also_ignored: tuple[str, ...] = ()) -> object:
 def _array(array: Any) -> object:
     if array.dtype.hasobject:
         raise _NoTelling
-    return array.dtype.char, array.shape, array.tobytes()
+    return array.dtype.str, array.shape, array.tobytes()
 
 
 def _transform(transform: Transform) -> object:
@@ -86,18 +95,23 @@ def _transform(transform: Transform) -> object:
         return matrix, np.asarray(transform.transform_non_affine(_PROBES))
 
 
-def _ticks(axis: Axis, places: ArrayLike, formatter: Any) -> object:
+def _tick(tick: Tick) -> object:
+    parts = [getattr(tick, name) for name in _TICK_PARTS]
+    return [shows(part) and part for part in parts], _attributes(tick, _TICK_PARTS)
+
+
+def _marks(axis: Axis, places: ArrayLike, formatter: Any) -> object:
     scaled = axis.get_transform().transform(np.asarray(places, dtype=float))
     return np.asarray(scaled), repr(formatter.format_ticks(places)), formatter.get_offset()
 
 
 def _axis(axis: Axis) -> object:
-    ticks = [_ticks(axis, axis.get_majorticklocs(), axis.get_major_formatter())]
+    marks = [_marks(axis, axis.get_majorticklocs(), axis.get_major_formatter())]
     if not isinstance(axis.get_minor_locator(), NullLocator):
-        ticks.append(_ticks(axis, axis.get_minorticklocs(), axis.get_minor_formatter()))
+        marks.append(_marks(axis, axis.get_minorticklocs(), axis.get_minor_formatter()))
     # The label keeps clear of its spine.
     spines = [(s.get_spine_transform(), s.get_bounds()) for s in axis.axes.spines.values()]
-    return ticks, spines, _attributes(axis, _TICK_RULES)
+    return marks, spines, _attributes(axis, _TICK_RULES)
 
 
 def _legend(legend: Legend) -> object:
@@ -112,8 +126,9 @@ _READERS: dict[Any, Callable[[Any], object]] = {
     enum.Enum: lambda member: member.name,
     BboxBase: lambda box: box.get_points().tobytes(),
     Transform: _transform,
-    Line2D: lambda line: line.get_visible() and _attributes(line, _LINE_CACHES),
-    Text: lambda text: text.get_visible() and _attributes(text),
+    Line2D: lambda line: _attributes(line, _LINE_CACHES),
+    MarkerStyle: lambda marker: _attributes(marker, _MARKER_CACHES),
+    Tick: _tick,
     Axis: _axis,
     Legend: _legend,
     object: _attributes,
@@ -124,8 +139,10 @@ _READERS: dict[Any, Callable[[Any], object]] = {
 def _reader_for(kind: type) -> Callable[[Any], object]:
     if kind is np.ndarray or issubclass(kind, np.generic):
         return _array
-    if kind is MethodType:
+    if kind is MethodType:  # a legend's box asks the legend for its place
         return lambda method: (method.__self__, method.__name__)
-    if not is_matplotlibs(kind):
+    if not is_matplotlibs(kind) or issubclass(
+        kind, list | tuple | dict
+    ):  # items are not attributes
         raise _NoTelling
     return next(reader for kinds, reader in _READERS.items() if issubclass(kind, kinds))

@@ -20,7 +20,7 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Annotation, Text
 from numpy.typing import NDArray
 
-from breaklab.ui._kit.fingerprint import fingerprint, is_matplotlibs
+from breaklab.ui._kit.fingerprint import fingerprint, is_matplotlibs, shows
 from breaklab.ui._kit.strokes import Strokes, recording, replay
 
 _StandIns = dict[tuple[Artist, str], Callable[..., None]]  # by artist and name of method
@@ -63,7 +63,8 @@ class Painter:
         return (
             type(ax) is Axes
             and figure.get_children() == [figure.patch, ax]
-            and not (ax.child_axes or ax.artists or ax.get_axes_locator())
+            and not (ax.child_axes or ax.artists)
+            and ax.get_axes_locator() is None
             and not (
                 figure.get_layout_engine() or self._canvas.callbacks.callbacks.get("draw_event")
             )
@@ -77,7 +78,8 @@ class Painter:
         settings = [matplotlib.rcParams[name] for name in _SETTINGS_READ_WHILE_DRAWING]
         place = self._figure.dpi, self._figure.bbox, ax.bbox, ax.viewLim, ax.transData
         faces = self._figure.patch, ax.patch, ax.get_frame_on()
-        return fingerprint((settings, place, faces, ax.axison, ax.xaxis, ax.yaxis))
+        axes = [axis for axis in (ax.xaxis, ax.yaxis) if ax.axison and axis.get_visible()]
+        return fingerprint((settings, place, faces, ax.axison, axes))
 
     def _shortcuts(self) -> _StandIns:
         ax = self._ax
@@ -85,7 +87,7 @@ class Painter:
         repeated: list[Artist] = [
             text
             for text in ax.get_children()
-            if isinstance(text, Text) and text.get_text() and _is_in_numbers(text)
+            if isinstance(text, Text) and shows(text) and _is_in_numbers(text)
         ]
         if legend := ax.get_legend():
             repeated += [legend, *legend.get_texts()]
@@ -101,11 +103,16 @@ class Painter:
         else:
             shortcuts[self._figure.patch, "draw"] = self._restore_backdrop
             shortcuts |= {(part, "draw"): _skip for part in (ax.patch, ax.xaxis, ax.yaxis)}
-
-        # A title has the whole y axis measured, only to keep clear of a "1e6" at its top.
-        if not (ax.yaxis.get_major_formatter().get_offset() or ax.yaxis.offsetText.get_text()):
-            shortcuts[ax.yaxis, "get_tightbbox"] = _skip
+        shortcuts[ax.yaxis, "get_tightbbox"] = self._place_any_offset
         return shortcuts
+
+    def _place_any_offset(self, renderer: RendererAgg) -> None:
+        """A title has the whole y axis measured, only to keep clear of a "1e6" at its top."""
+        axis = self._ax.yaxis
+        formatter = axis.get_major_formatter()
+        formatter.set_locs(list(axis.get_majorticklocs()))
+        if formatter.get_offset() or axis.offsetText.get_text():
+            type(axis).get_tightbbox(axis, renderer)
 
     def _frame_is_lowest(self) -> bool:
         """Whether the y axis is drawn straight after the faces and the x axis."""

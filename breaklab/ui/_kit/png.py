@@ -6,7 +6,6 @@ colour, and unfiltered it takes a third of the time and no more space.
 
 import struct
 import zlib
-from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,28 +13,19 @@ from PIL import Image
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _BITS, _TRUE_COLOUR = 8, 2
-_BAND = 24  # rows at a time: few enough to stay in the processor's cache
 
 
 def _chunk(kind: bytes, data: bytes) -> bytes:
     return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
 
 
-def _compressed(rgba: NDArray[np.uint8]) -> Iterator[bytes]:
-    height, width, _ = rgba.shape
-    compressor = zlib.compressobj(level=1)
-    rows = np.zeros((_BAND, 1 + 3 * width), np.uint8)  # a row that starts with 0 is unfiltered
-    for top in range(0, height, _BAND):
-        band = rgba[top : top + _BAND]
-        rgb = Image.frombuffer("RGBA", (width, len(band)), band.data).tobytes("raw", "RGB")
-        rows[: len(band), 1:] = np.frombuffer(rgb, np.uint8).reshape(len(band), -1)
-        yield compressor.compress(rows[: len(band)].data)
-    yield compressor.flush()
-
-
 def encode_png(rgba: NDArray[np.uint8]) -> bytes:
     """The pixels, shaped (height, width, 4), without their opacity."""
     height, width, _ = rgba.shape
     header = struct.pack(">IIBBBBB", width, height, _BITS, _TRUE_COLOUR, 0, 0, 0)
-    body = b"".join(_compressed(rgba))
+    # A 0 before a row means that it is unfiltered. Each row is padded with the 0 of the next.
+    rows = Image.fromarray(rgba).tobytes("raw", "RGB", 3 * width + 1)
+    compressor = zlib.compressobj(level=1)
+    body = compressor.compress(b"\0") + compressor.compress(memoryview(rows)[:-1])
+    body += compressor.flush()
     return _SIGNATURE + _chunk(b"IHDR", header) + _chunk(b"IDAT", body) + _chunk(b"IEND", b"")
