@@ -60,15 +60,16 @@ def _control_words(match: re.Match[str]) -> str:
 
 
 def table_html(table: pd.DataFrame) -> str:
-    def cell(tag: str, name: object, value: Any) -> str:
-        numeric = pd.api.types.is_numeric_dtype(table[name])
+    numeric = {name: pd.api.types.is_numeric_dtype(table[name]) for name in table.columns}
+
+    def cell(tag: str, name: Any, value: Any) -> str:
         if isinstance(value, float):
             text = (
                 "" if pd.isna(value) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
             )
         else:
             text = f"{value:,}" if type(value) is int and name != "Row" else str(value)
-        return f"<{tag}{' class=bl-number' * numeric}>{html.escape(text)}</{tag}>"
+        return f"<{tag}{' class=bl-number' * numeric[name]}>{html.escape(text)}</{tag}>"
 
     head = "".join(cell("th", name, str(name)) for name in table.columns)
     body = "".join(

@@ -54,9 +54,10 @@ def _bowed(ends: Any, start: FloatArray, end: FloatArray) -> FloatArray:
     return np.asarray((start + end) / 2 + 0.13 * lane[:, None] * (end - start) @ [[0, 1], [-1, 0]])
 
 
-def _curve(start: FloatArray, middle: FloatArray, end: FloatArray) -> FloatArray:
-    t = np.linspace(0, 1, 11)[:, None]
-    return start + t * (end - start) + 4 * t * (1 - t) * (middle - (start + end) / 2)
+def _curves(start: FloatArray, middle: FloatArray, end: FloatArray) -> list[FloatArray]:
+    t = np.linspace(0, 1, 11)[:, None, None]
+    points = start + t * (end - start) + 4 * t * (1 - t) * (middle - (start + end) / 2)
+    return list(points.swapaxes(0, 1))
 
 
 def _each(value: Any, index: pd.Index, default: Any) -> list[Any]:
@@ -97,7 +98,7 @@ def draw_network(
     shades = _each(pipe_colour, links.index, colours.muted)
     widths = _each(pipe_width, links.index, 1.2 if crowded else 2.5)
     middle, along = _bowed(ends, start, end), end - start
-    lines = [_curve(*points) for points in zip(start, middle, end, strict=True)]
+    lines = _curves(start, middle, end)
     ax.add_collection(LineCollection(lines, colors=shades, linewidths=widths, capstyle="round"))
     for kind, marker in (("pump", "P"), ("valve", "X")):
         if len(found := middle[links.kind == kind]):

@@ -1,11 +1,14 @@
-"""A buried pipe, drawn across its trench and along its run."""
+"""A buried pipe, drawn across its trench and along its run.
+
+The limits are fixed, so shapes go in by `add_artist`: `add_patch` would measure every curve.
+"""
 
 import math
 from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Annulus, Circle, Rectangle, Wedge
+from matplotlib.patches import Annulus, Circle, Polygon, Rectangle, Wedge
 from numpy.typing import ArrayLike
 
 from breaklab._checks import FloatArray
@@ -30,11 +33,11 @@ def _section(ax: Axes, pipe: BuriedPipe, width: float, centre: float, bottom: fl
     """Ground, backfill, bed and pipe. Heights are measured up from the road."""
     outer, half = pipe.outer_diameter / 2, pipe.bedding_degrees / 2
     floor = centre - outer - _BED_DEPTH
-    ax.add_patch(Rectangle((-20, bottom), 40, -bottom, color=_GROUND, lw=0))
-    ax.add_patch(Rectangle((-width / 2, floor), width, -floor, fc=_BACKFILL, ec=_BED, lw=1))
-    ax.add_patch(Wedge((0, centre), outer + _BED_DEPTH, 270 - half, 270 + half, color=_BED, lw=0))
-    ax.add_patch(Circle((0, centre), outer, color="white", lw=0))
-    ax.add_patch(Annulus((0, centre), outer, pipe.wall, color=_CONCRETE, lw=0))
+    ax.add_artist(Rectangle((-20, bottom), 40, -bottom, color=_GROUND, lw=0))
+    ax.add_artist(Rectangle((-width / 2, floor), width, -floor, fc=_BACKFILL, ec=_BED, lw=1))
+    ax.add_artist(Wedge((0, centre), outer + _BED_DEPTH, 270 - half, 270 + half, color=_BED, lw=0))
+    ax.add_artist(Circle((0, centre), outer, color="white", lw=0))
+    ax.add_artist(Annulus((0, centre), outer, pipe.wall, color=_CONCRETE, lw=0))
     ax.set_aspect("equal")
     ax.grid(False)
 
@@ -48,11 +51,11 @@ def draw_trench(ax: Axes, pipe: BuriedPipe, width: float | None = None, depth: f
     _section(ax, pipe, width or pipe.trench_width, -pipe.cover - outer, -depth)
     ax.plot([-20, 20], [0, 0], color=colours.data, lw=3)
     for centre in (-1.25, 1.25) if pipe.traffic else ():
-        ax.add_patch(
+        ax.add_artist(
             Rectangle((centre - 1.15, 0.4), 2.3, 0.6, color=colours.rival, alpha=0.5, lw=0)
         )
         for wheel in (centre - 1, centre + 1):
-            ax.add_patch(Rectangle((wheel - 0.12, 0), 0.24, 0.55, color=colours.data, lw=0))
+            ax.add_artist(Rectangle((wheel - 0.12, 0), 0.24, 0.55, color=colours.data, lw=0))
     if width is None:
         found = loads(pipe)
         for side, load, colour in (
@@ -85,7 +88,8 @@ def draw_ring(ax: Axes, pipe: BuriedPipe, full_scale: float = 15e3) -> None:
     outward = np.array([np.sin(angle), np.cos(angle)])
     line = radius * np.maximum(1 - moment / full_scale, 0) * outward + [[0], [centre]]
     wall = radius * outward + [[0], [centre]]
-    ax.fill(*np.hstack([line, wall[:, ::-1]]), color=colours.model, alpha=0.3, lw=0)
+    band = np.hstack([line, wall[:, ::-1]]).T
+    ax.add_artist(Polygon(band, color=colours.model, alpha=0.3, lw=0))
     ax.plot(*line, color=colours.model, lw=1.6)
     found_loads = loads(pipe)
     tall = outer * (found_loads.earth + found_loads.traffic) * _LOAD_SCALE
@@ -128,7 +132,9 @@ def _draw_ground(ax: Axes, pipe: BuriedPipe) -> None:
         foot = pipe.hard_point + np.array([-0.7, 0, 0.7])
         ax.fill(foot, [high - 40, high - 3, high - 40], color=colours.data, lw=0)
     for end in (-0.9, length):
-        ax.add_patch(Rectangle((end, high - 20), 0.9, 58, fc="white", ec=_CONCRETE, lw=2, zorder=2))
+        ax.add_artist(
+            Rectangle((end, high - 20), 0.9, 58, fc="white", ec=_CONCRETE, lw=2, zorder=2)
+        )
     ax.plot([0, length], [high + 38] * 2, color=colours.data, lw=2)
 
 
@@ -143,7 +149,7 @@ def _draw_solution(ax: Axes, found: Beam) -> None:
     ax.plot(
         found.joints, np.interp(found.joints, z, height), "o", ms=4.5, mfc="white", mec=_CONCRETE
     )
-    ax.add_patch(Rectangle((found.trucks - 1, _LEVEL + 46), 8, 12, color=colours.rival, alpha=0.5))
+    ax.add_artist(Rectangle((found.trucks - 1, _LEVEL + 46), 8, 12, color=colours.rival, alpha=0.5))
     ax.plot(found.trucks + np.array([0, 1.5, 6]), [_LEVEL + 44] * 3, "o", ms=6, color=colours.data)
     ax.fill_between(z, shown, color=colours.model, alpha=0.3, lw=0)
     ax.plot(z, shown, color=colours.model, lw=1.6)
