@@ -140,7 +140,7 @@ CHANGES = {
     "legend's anchor": lambda ax, i: ax.legend(bbox_to_anchor=(0.3 * i, 1)),
     "legend at best": legend_that_avoids_the_data,
     "under the legend": lambda ax, i: ax.axhspan(7, 10, color=HUES[i]),
-    "text's place": lambda ax, i: ax.text(3 + i / 20, 3, "o"),
+    "text's place": lambda ax, i: ax.text(3 + i / 4, 3, "o"),
     "text's box": lambda ax, i: ax.text(3, 3, "p", bbox={"boxstyle": f"round,pad={0.2 + i}"}),
     "text's halo": lambda ax, i: ax.text(3, 3, "q", path_effects=[withStroke(linewidth=1 + i)]),
     "text at a name": text_at_a_name,

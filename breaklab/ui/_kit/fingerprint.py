@@ -141,8 +141,7 @@ def _reader_for(kind: type) -> Callable[[Any], object]:
         return _array
     if kind is MethodType:  # a legend's box asks the legend for its place
         return lambda method: (method.__self__, method.__name__)
-    if not is_matplotlibs(kind) or issubclass(
-        kind, list | tuple | dict
-    ):  # items are not attributes
+    holds_more_than_attributes = issubclass(kind, list | tuple | dict)
+    if holds_more_than_attributes or not is_matplotlibs(kind):
         raise _NoTelling
     return next(reader for kinds, reader in _READERS.items() if issubclass(kind, kinds))

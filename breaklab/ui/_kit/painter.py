@@ -65,9 +65,8 @@ class Painter:
             and figure.get_children() == [figure.patch, ax]
             and not (ax.child_axes or ax.artists)
             and ax.get_axes_locator() is None
-            and not (
-                figure.get_layout_engine() or self._canvas.callbacks.callbacks.get("draw_event")
-            )
+            and figure.get_layout_engine() is None
+            and not self._canvas.callbacks.callbacks.get("draw_event")
             and all(each.get_visible() and not each.get_animated() for each in (figure, ax))
             and all(map(_stands_alone, [figure, ax, *ax.get_children()]))
         )
@@ -82,6 +81,7 @@ class Painter:
         return fingerprint((settings, place, faces, ax.axison, axes))
 
     def _shortcuts(self) -> _StandIns:
+        """The frame is kept as pixels if nothing lies under it, and otherwise as strokes."""
         ax = self._ax
         last, self._strokes = self._strokes, {}
         repeated: list[Artist] = [
@@ -130,7 +130,10 @@ class Painter:
     def _repeat(
         self, last: dict[bytes, Strokes], part: Artist, renderer: RendererAgg, name: bytes = b""
     ) -> None:
-        """Draw a part, with its strokes from the last picture if it has not changed."""
+        """Draw a part, with its strokes from the last picture if it has not changed.
+
+        A part of the frame needs only a `name`, since a change to the frame drops all strokes.
+        """
         key = name or fingerprint(part)
         if key is None:
             type(part).draw(part, renderer)
