@@ -8,7 +8,6 @@ from traitlets.config import Config
 from breaklab._serving.hub_activity import count_only_the_readers_doing
 from breaklab._serving.lab import copy_course
 from breaklab._serving.settings import (
-    KERNEL_CLASS,
     MAX_MESSAGE_BYTES,
     extend,
     template_variables,
@@ -34,7 +33,6 @@ def configure(config: Config, folder: str | os.PathLike[str] = "~/breaklab-cours
     extend(config.ServerApp, "tornado_settings", {"websocket_max_message_size": MAX_MESSAGE_BYTES})
     extend(config.ServerApp, "jinja_template_vars", template_variables())
     extend(config.ServerApp, "jpserver_extensions", {"breaklab._serving.extension": True})
-    config.MultiKernelManager.setdefault("kernel_manager_class", KERNEL_CLASS)
     use_own_template(config)
     # Only kernels with no page open: those of lessons that could not say goodbye.
     config.MappingKernelManager.update(cull_idle_timeout=20 * 60, cull_interval=60)

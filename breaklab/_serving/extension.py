@@ -28,8 +28,11 @@ def _load_jupyter_server_extension(server: ServerApp) -> None:
     voila = VoilaConfiguration(parent=server)
     if local := load_config_file():
         voila.update_config(local)
-    if server.kernel_manager.kernel_manager_class != KERNEL_CLASS or voila.template != TEMPLATE:
-        return  # its owner has other plans
+    kernels = server.kernel_manager
+    is_usual = kernels.kernel_manager_class.endswith(".ServerKernelManager")
+    if not is_usual or voila.template != TEMPLATE or voila.prelaunch_hook or voila.page_config_hook:
+        return  # its owner has other plans, which Voila alone knows how to follow
+    kernels.kernel_manager_class = KERNEL_CLASS
     settings = server.web_app.settings
     shelf = Shelf(settings, spare=1, linger=_LINGER)
     settings.update(breaklab_door=Door(math.inf), breaklab_shelf=shelf)

@@ -8,7 +8,10 @@ from breaklab._serving.ahead.cache import PACKAGE
 
 # Many kernels share the cores, and a process with threads cannot be forked safely.
 _ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"], "1")
-_QUIET_DEBUGGER = {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}
+_QUIET = {
+    "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # a warning in the log from each parent
+    "JUPYTER_WIDGETS_ECHO": "0",  # each move sent back, for other pages that it does not have
+}
 
 
 def command(job: str, *arguments: object) -> list[str]:
@@ -18,4 +21,4 @@ def command(job: str, *arguments: object) -> list[str]:
 def surroundings() -> dict[str, Any]:
     """`Popen`'s options. In this folder, Python finds this very package and no file of a user's."""
     inherited = {name: value for name, value in os.environ.items() if name != "JPY_PARENT_PID"}
-    return {"cwd": str(PACKAGE.parent), "env": inherited | _ONE_THREAD | _QUIET_DEBUGGER}
+    return {"cwd": str(PACKAGE.parent), "env": inherited | _ONE_THREAD | _QUIET}

@@ -31,9 +31,9 @@ class Pages:
         if name not in self._latest or self._latest[name][0] != entry:
             try:
                 outputs = json.loads(entry.read(OUTPUTS) or b"")
-            except ValueError:  # missing or damaged: the next run mends it
+                self._latest[name] = entry, await self._render(entry, outputs)
+            except (ValueError, TypeError):  # missing or damaged: the next run mends it
                 return None
-            self._latest[name] = entry, await self._render(entry, outputs)
         return self._latest[name][1]
 
     async def _render(self, entry: Entry, outputs: list[Any]) -> bytes:
