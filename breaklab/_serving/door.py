@@ -1,6 +1,7 @@
 """Many readers on one machine: how many get a kernel, and in what order."""
 
 import os
+from collections.abc import Collection
 
 import psutil
 
@@ -29,7 +30,7 @@ class Door:
         """How many lessons must be finished before this one can be begun."""
         return max(self.line.index(arrival) + 1 - self._at_once, 0)
 
-    def is_full(self, kernels: int) -> bool:
-        return (
-            kernels + sum(not started for started in self.arrivals.values()) >= self.most_sessions
-        )
+    def is_full(self, kernels: Collection[str]) -> bool:
+        """A kernel is listed only some moments after it was begun."""
+        still_to_come = sum(set(own).isdisjoint(kernels) for own in self.arrivals.values())
+        return len(kernels) + still_to_come >= self.most_sessions

@@ -47,7 +47,7 @@ class LessonHandler(TornadoVoilaHandler):
 
     @web.authenticated
     async def get(self, path: str | None = None) -> None:
-        if self._door.is_full(len(self.kernel_manager)):
+        if self._door.is_full(self.kernel_manager.list_kernel_ids()):
             self.set_status(503)
             self.set_header("Retry-After", "20")
             await self.finish(self.render_template("full.html"))

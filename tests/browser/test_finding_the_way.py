@@ -32,6 +32,9 @@ def test_contents_stand_beside_the_lesson_and_follow_the_reader(page, server):
     page.keyboard.press("Control+End")
     expect(current).to_have_text("What to remember")
     wait_until(lambda: page.evaluate("location.hash") == "")
+    for go, expected in ((page.go_back, "Start"), (page.go_forward, "What to remember")):
+        go()
+        expect(current).to_have_text(expected)
 
 
 def test_an_address_holds_while_the_page_settles_and_contents_fold_on_a_phone(page, server):

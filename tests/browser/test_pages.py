@@ -18,7 +18,7 @@ TOO_WIDE = """selector => [...document.querySelectorAll(selector)]
 CARDS = """[...document.querySelectorAll("[data-card]")].map(cell => [
     [...cell.querySelectorAll("img")].map(image => image.src),
     [...cell.querySelectorAll(".widget-readout, option, button, label")]
-        .map(each => each.textContent.replace(/\\s+/g, " ").trim()).filter(Boolean),
+        .map(each => each.textContent.replace(/[\\s\\u200b]+/g, " ").trim()).filter(Boolean),
     [...cell.querySelectorAll("[type=text], textarea")].map(each => each.value),
     [...cell.querySelectorAll("input, select, textarea, button, summary, a[href], .noUi-handle")]
         .map(each => each.checkVisibility()),
@@ -112,6 +112,7 @@ def test_covers_the_glossary_and_a_phone(page, server):
     expect(panels.nth(1).locator(".bl-uncover, [inert]")).to_have_count(0)
     expect(morals).to_have_count(2)
     panels.nth(2).get_by_role("slider").first.press("Tab")
+    panels.nth(2).locator("label").first.dispatch_event("pointerdown", {"pointerType": "touch"})
     expect(covers).to_have_count(2)
     panels.nth(2).get_by_role("slider").first.press("End")
     covers.press("Enter")

@@ -2,6 +2,8 @@
 
 import json
 import random
+import re
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -113,6 +115,9 @@ def test_a_typed_table_is_kept_with_the_settings_beside_it_until_reset(page, ser
     expect(page.get_by_label("Your ΔQ")).to_have_value("0.5")
     panel = page.locator(".bl-explore", has=table)
     expect(panel.locator(".bl-view")).to_contain_text("<img src=x")
+    page.get_by_label("Your first guess").fill("R-N1, 9")
+    page.keyboard.press("Tab")
+    expect(page.locator(".bl-covered > :not([inert]) .bl-error")).to_be_visible()
     panel.get_by_role("button", name="Reset").click()
     expect(table).to_have_value(usual)
     open_lesson(page, server, LOOPS)
@@ -142,16 +147,22 @@ def test_an_answer_follows_its_question_through_an_edit(page, own_copy):
         expect(page.locator(".bl-uncover")).to_have_count(2)
 
 
-def test_progress_of_format_1_opens_whole(page, server):
-    page.goto(server.url)
-    assert "with 2 lessons" in load(page, SAMPLE)
-    assert json.loads(save(page).read_text()) == json.loads(SAMPLE.read_text())
-    page.get_by_role("link", name="Continue with lesson 7").click()
-    expect(page.get_by_text("Right: ΔQ = +0.0357")).to_be_visible()
-    expect(page.locator("#bl-contents [aria-current]")).to_contain_text("3. Two loops")
-    open_lesson(page, server, FIRST)
-    expect(page.get_by_label("It stays the same")).to_be_checked()
-    expect(page.locator(".bl-question").get_by_role("status")).to_contain_text(["Yes", "Right"])
+def test_progress_of_format_1_opens_whole(page, own_copy):
+    """In notebooks that will never be edited, so that every question is still there."""
+    notebook, launcher = own_copy
+    with zipfile.ZipFile(SAMPLE.with_name("c412b87-notebooks.zip")) as released:
+        released.extractall(notebook.parent)
+    with started("serve", launcher=launcher) as server:
+        page.goto(server.url)
+        assert "with 2 lessons" in load(page, SAMPLE)
+        assert json.loads(save(page).read_text()) == json.loads(SAMPLE.read_text())
+        page.get_by_role("link", name="Continue with lesson 7").click()
+        expect(page.get_by_text("Right: ΔQ = +0.0357")).to_be_visible()
+        expect(page.get_by_label("Your first guess")).to_have_value(re.compile(r"0\.6095\n$"))
+        expect(page.locator("#bl-contents [aria-current]")).to_contain_text("3. Two loops")
+        open_lesson(page, server, FIRST)
+        expect(page.get_by_label("It stays the same")).to_be_checked()
+        expect(page.locator(".bl-question").get_by_role("status")).to_contain_text(["Yes", "Right"])
 
 
 def damaged_files():

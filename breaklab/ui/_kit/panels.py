@@ -29,7 +29,7 @@ class Panel(Card):
         controls = [value for value in inputs.values() if isinstance(value, Control)]
         self._settings = [setting for control in controls for setting in control._settings()]
         keep_if_typed(self._settings)
-        self._view, self._message = widgets.HTML(), widgets.HTML()
+        self._view, self._message = widgets.HTML(), widgets.HTML().add_class("bl-message")
         self._paused = False
         shown = [control._widget for control in controls if control._widget is not None]
         if self._settings:

@@ -86,20 +86,21 @@ const contents = (() => {
     return wanted && step ? { step, share: 0 } : null;
   }
 
-  function remembered() {
-    const { heading, share } = progress.lesson(lessonName()).place ?? {};
-    const step = steps.find(({ title }) => title === heading);
-    return step ? { step, share } : null;
+  function found(noted) {
+    const step = steps.find(({ title }) => title === noted?.heading);
+    return step ? { step, share: noted.share } : null;
   }
 
+  // In the browser's history too, for Back and Forward.
   function remember() {
-    if (!moved) return;
-    moved = false;
     const { step, share } = held ?? place();
-    answers.save({ place: { heading: step.title, share: Number(share.toFixed(4)) } });
+    const noted = { heading: step.title, share: Number(share.toFixed(4)) };
+    if (moved) answers.save({ place: noted });
+    moved = false;
     // The address must not send a reload back to a step that the reader has left.
     const named = addressed();
-    if (named && (named.step !== step || share > 0.01)) history.replaceState(null, "", location.pathname + location.search);
+    const hasLeft = named && (named.step !== step || share > 0.01);
+    history.replaceState(noted, "", hasLeft ? location.pathname + location.search : location.href);
   }
 
   function begin() {
@@ -107,7 +108,7 @@ const contents = (() => {
     if (!steps.length) return;
     history.scrollRestoration = "manual";
     moved = Boolean(addressed());
-    if (scrollY === 0 || moved) hold(addressed() ?? remembered());
+    if (scrollY === 0 || moved) hold(addressed() ?? found(progress.lesson(lessonName()).place));
     new ResizeObserver(() => hold(held)).observe(document.querySelector("main"));
     markCurrent();
     markDone();
@@ -123,9 +124,10 @@ const contents = (() => {
     for (const touch of ["pointerdown", "keydown"]) {
       document.querySelector("main").addEventListener(touch, () => (held = null), true);
     }
-    addEventListener("hashchange", () => {
+    list().addEventListener("click", remember);
+    addEventListener("popstate", ({ state }) => {
       moved = true;
-      hold(addressed());
+      hold(found(state) ?? addressed());
     });
     addEventListener("pagehide", remember);
     wide.addEventListener("change", () => (list().firstElementChild.open = wide.matches));

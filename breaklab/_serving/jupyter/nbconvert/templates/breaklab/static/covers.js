@@ -48,7 +48,7 @@ const covers = (() => {
           Object.assign(part, { tabIndex: -1 }).focus({ preventScroll: true });
         }
         if (!covered) part.lastChild.remove();
-        for (const child of part.children) child.inert = covered;
+        for (const child of part.children) child.inert = covered && !child.matches(".bl-message");
         if (covered) part.append(buttonFor(part));
         part.classList.toggle("bl-covered", covered);
       }
@@ -67,9 +67,12 @@ const covers = (() => {
     if (target.closest(".bl-uncover, .bl-uncover-too")) liftOver(target);
     else if (target.matches(".bl-covers input")) update();
   }, true);
-  for (const touch of ["pointerdown", "keydown", "input"]) {
-    addEventListener(touch, ({ target, key }) => {
-      if (target.closest?.(".bl-controls") && !/Tab|Shift/.test(key)) liftOver(target);
+  for (const touch of ["pointerdown", "keydown", "input", "click"]) {
+    addEventListener(touch, ({ target, key, pointerType, type }) => {
+      if (!target.closest?.(".bl-controls") || /Tab|Shift/.test(key)) return;
+      // A finger that lands anywhere but on a slider may only be scrolling.
+      const landing = type === "pointerdown" && pointerType === "touch" && !target.closest(".noUi-target");
+      if (!landing) liftOver(target);
     }, true);
   }
 

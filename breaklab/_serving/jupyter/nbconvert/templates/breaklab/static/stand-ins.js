@@ -55,7 +55,9 @@ const standIns = (() => {
   addEventListener("change", pass);
   addEventListener("focusout", ({ target }) => unsent.delete(target));
   addEventListener("click", ({ target }) => {
-    if (target.matches(".widget-button[data-model]")) models.act(modelOf(target), models.press);
+    if (!target.matches(".widget-button[data-model]")) return;
+    target.classList.add("bl-heard");
+    models.act(modelOf(target), models.press);
   });
   addEventListener("pointerdown", ({ target }) => {
     pressed = target;
