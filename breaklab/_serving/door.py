@@ -5,7 +5,9 @@ from collections.abc import Collection
 
 import psutil
 
-_BYTES_PER_SESSION = 300 * 2**20  # a kernel that was not forked, with room for a modest upload
+from breaklab._serving.ahead.forking import CAN_FORK
+
+_BYTES_PER_SESSION = (150 if CAN_FORK else 300) * 2**20  # with room for a modest upload
 _BYTES_PER_PARENT = 80 * 2**20
 
 

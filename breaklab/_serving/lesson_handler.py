@@ -5,6 +5,7 @@ import contextlib
 import functools
 import itertools
 import time
+import uuid
 from collections.abc import AsyncIterator
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from voila.utils import get_page_config
 
 from breaklab._serving import catalogue
 from breaklab._serving.ahead.cache import Entry
+from breaklab._serving.ahead.pages import KERNEL_TO_COME
 from breaklab._serving.ahead.shelf import Shelf
 from breaklab._serving.door import Door
 from breaklab._serving.kernels import started_here
@@ -99,16 +101,17 @@ class LessonHandler(TornadoVoilaHandler):
             self._send_opening(path)
             if not (page := await self._shelf.prepare(entry)):
                 return False
-        self._send(page)
+        kernel_id = str(uuid.uuid4())
+        self._send(page.replace(KERNEL_TO_COME.encode(), kernel_id.encode(), 1))
         if not self._shelf.forks:
             await self._wait_in_line(path)
         if not self._gone:
-            await self._connect(entry)
+            await self._connect(entry, kernel_id)
         return True
 
-    async def _connect(self, entry: Entry) -> None:
+    async def _connect(self, entry: Entry, kernel_id: str) -> None:
         """The browser loads Voila while the kernel starts."""
-        kernel_id = await self.kernel_manager.start_kernel(lesson=(self._shelf, entry))
+        await self.kernel_manager.start_kernel(kernel_id=kernel_id, lesson=(self._shelf, entry))
         config = get_page_config(self.base_url, self.settings, self.log, self.voila_configuration)
         self.finish(self.render_template("connect.html", page_config=config, kernel_id=kernel_id))
         if self in self._door.line:

@@ -108,11 +108,12 @@ def test_a_notebook_that_is_run_as_it_is_sent_can_be_left_or_lose_its_kernel(pag
         wait_until(lambda: not server.kernels())
 
 
-def test_leaving_before_voila_has_loaded_frees_the_kernel(page, server):
-    page.route("**/voila.js", lambda route: route.abort())
-    page.goto(f"{server.url}/voila/render/{FIRST}.ipynb")
-    wait_until(server.kernels)
-    page.get_by_role("link", name="All lessons").first.click()
+def test_leaving_before_even_the_stylesheets_have_come_frees_the_kernel(page, server):
+    page.route("**/static/*", lambda route: None)
+    page.goto(f"{server.url}/voila/render/{FIRST}.ipynb", wait_until="commit")
+    wait_until(lambda: page.wait_for_timeout(50) or server.kernels())
+    page.wait_for_function("typeof goodbye !== 'undefined'", polling=50)
+    page.goto(f"{server.url}/voila/render/none.ipynb", wait_until="commit")
     wait_until(lambda: page.wait_for_timeout(50) or not server.kernels(), seconds=30)
 
 

@@ -22,6 +22,7 @@ def test_no_kind_of_control_is_lost(page, server):
     steps = page.locator(".bl-explore", has_text="Correct the loops").first
     for _ in range(2):
         steps.get_by_role("button", name="Next").click()
+    steps.get_by_role("slider").fill("4")  # which the replies to Next must not undo
     steps.get_by_label("Correct the loops").select_option("In turn")
     steps.get_by_label("Add 15 %").check()
     page.get_by_label("Your ΔQ").press_sequentially("0.0357\n")
@@ -32,7 +33,8 @@ def test_no_kind_of_control_is_lost(page, server):
     go_on()
     expect(guess.get_by_role("status")).to_contain_text("Yes")
     assert first.locator(".widget-readout").last.inner_text() == readout != "100"
-    expect(steps).to_contain_text("as iteration 3 begins")
+    expect(steps).to_contain_text("as iteration 4 begins")
+    expect(steps.locator(".widget-readout")).to_have_text("4")
     expect(steps.get_by_label("Correct the loops")).to_have_value("In turn")
     expect(steps.get_by_label("Add 15 %")).to_be_checked()
     expect(page.get_by_text("Right: ΔQ = +0.0357")).to_be_visible()

@@ -101,6 +101,26 @@ def test_work_comes_back_after_a_dead_kernel_and_in_another_browser(browser, pag
         expect(index.get_by_role("link", name="Begin with lesson 1")).to_be_visible()
 
 
+def test_a_verdict_belongs_to_the_answer_that_earned_it(page, server):
+    open_lesson(page, server, FIRST)
+    for typed, reply, done in (
+        ("34.9", "Right", 1),
+        ("no idea", "one number", 0),
+        ("35", "Right", 1),
+    ):
+        expect(answer(page, "once by age 40", typed)).to_contain_text(reply)
+        expect(page.get_by_text(f"{done} of 9 questions done")).to_be_visible()
+    answer(page, "once by age 40", "34.90")  # the same reply as before
+    expect(page.get_by_text("1 of 9 questions done")).to_be_visible()
+    guess = page.locator(".bl-predict").first
+    guess.get_by_label("It falls").check()
+    guess.get_by_role("button").click()
+    expect(guess).to_contain_text("Not quite")
+    guess.get_by_label("It rises").check()
+    answers = json.loads(kept(page))["lessons"][FIRST]["answers"].values()
+    assert {a["value"]: a.get("verdict") for a in answers} == {"34.90": "right", "It rises": None}
+
+
 def test_a_typed_table_is_kept_with_the_settings_beside_it_until_reset(page, server):
     open_lesson(page, server, LOOPS)
     table = page.get_by_label("Nodes", exact=True)

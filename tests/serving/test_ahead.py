@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pytest
@@ -42,6 +43,8 @@ def test_a_new_version_of_a_lesson_drops_the_old_and_no_other_lesson(entry):
         entry.write("x", b"old")
         assert (entry.read("x"), changed.read("x")) == (b"old", None)
         changed.write("x", b"new")
+        entry.write("y", b"from a reader who still has the old one open")
+        changed.drop_other_versions()
         assert (entry.read("x"), changed.read("x"), other.read("x")) == (None, b"new", b"other")
 
 
@@ -93,6 +96,19 @@ def test_when_the_one_doing_the_work_stops_another_goes_on_and_never_backwards(e
     assert next(second)[1] == 4
     first.close()
     assert [result for _, result in second] == [4, 4, 4, 4, 5, 6, 7, 8, 9, 10]
+
+
+def test_the_rest_of_a_class_waits_while_stopped_work_is_caught_up(entry, monkeypatch):
+    monkeypatch.setattr(shared_runs, "_LONGEST_SILENCE", 100)
+    calls = []  # each takes 30 seconds of this clock, so catching up takes longer than a silence
+    clock = SimpleNamespace(monotonic=lambda: 30 * len(calls), sleep=lambda _: next(second))
+    monkeypatch.setattr(shared_runs, "time", clock)
+    work = SharedWork(counting(calls), {"size": 1}, entry, "run")
+    first, second, third = (work(size=1) for _ in range(3))
+    assert [next(first)[1] for _ in range(8)][-1] == 8
+    first.close()
+    assert (next(second)[1], next(third)[1], next(third)[1]) == (8, 8, 9)
+    assert calls.count(1) == 2
 
 
 def test_a_stuck_kernel_a_damaged_file_or_no_cache_only_cost_the_work(entry, monkeypatch, tmp_path):

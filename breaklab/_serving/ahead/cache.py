@@ -89,16 +89,17 @@ class Entry:
         return None
 
     def folder(self) -> Path:
-        """Where to write. Making it drops the lesson's other versions."""
         place = writable_place()
         if place is None:
             raise PermissionError(f"None of these can be written: {', '.join(map(str, places()))}")
         folder = self._within(place)
-        if not folder.is_dir():
-            folder.mkdir(parents=True, exist_ok=True)
-            for other in set(folder.parent.iterdir()) - {folder}:
-                shutil.rmtree(other, ignore_errors=True)
+        folder.mkdir(parents=True, exist_ok=True)
         return folder
+
+    def drop_other_versions(self) -> None:
+        folder = self.folder()
+        for other in set(folder.parent.iterdir()) - {folder}:
+            shutil.rmtree(other, ignore_errors=True)
 
     def write(self, name: str, content: bytes) -> None:
         """Whole or not at all, since another process may be reading."""

@@ -8,10 +8,7 @@ from breaklab._serving.ahead.cache import PACKAGE
 
 # Many kernels share the cores, and a process with threads cannot be forked safely.
 _ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"], "1")
-_QUIET = {
-    "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # a warning in the log from each parent
-    "JUPYTER_WIDGETS_ECHO": "0",  # each move sent back, for other pages that it does not have
-}
+_QUIET = {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}  # or each parent would warn in the log
 
 
 def command(job: str, *arguments: object) -> list[str]:

@@ -11,6 +11,8 @@ from voila.paths import collect_template_paths
 from breaklab._serving.ahead.cache import OUTPUTS, Entry
 from breaklab._serving.settings import TEMPLATE, template_resources
 
+KERNEL_TO_COME = "@kernel@"  # in a page, the place for its reader's kernel id
+
 
 class Pages:
     """A page is left open at its end, for the lines that connect it to its reader's kernel."""
@@ -44,7 +46,7 @@ class Pages:
         resources = {"base_url": self._base_url, "metadata": {"name": entry.notebook.stem}}
         parts = self._exporter.generate_from_notebook_node(
             nbformat.reads(entry.source.decode(), as_version=4),
-            resources=resources | template_resources(),
+            resources=resources | template_resources() | {"kernel_to_come": KERNEL_TO_COME},
             extra_context={"kernel_start": lambda _: None, "cell_generator": cells},
         )
         return "".join([html async for html, _ in parts]).encode()

@@ -40,8 +40,9 @@ def _run(notebook: str, package: str) -> tuple[LessonRun, list[SharedWork]]:
         cause = f"{type(error).__name__}: {error}"
         sys.exit(f"{entry.notebook.name} cannot be prepared ahead of its readers ({cause}).")
     outputs = json.dumps(lesson.outputs).encode()
-    if entry.read(OUTPUTS) != outputs:
-        with contextlib.suppress(OSError):  # a full disk: readers get it as it runs instead
+    with contextlib.suppress(OSError):  # a full disk: readers get it as it runs instead
+        entry.drop_other_versions()
+        if entry.read(OUTPUTS) != outputs:
             entry.write(OUTPUTS, outputs)
     return lesson, share_runs(lesson, entry)
 

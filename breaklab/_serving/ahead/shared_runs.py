@@ -37,27 +37,30 @@ class SharedWork:
         return self._work(**values)
 
     def steps(self) -> Generator[Step, None, None]:
-        shown, heard = 0.0, time.monotonic()
+        shown, pulse, heard = 0.0, None, time.monotonic()
         while shown < 1:
             with self._turn() as mine:
+                if pulse != (pulse := self._entry.read(f"{self._name}.pulse")):
+                    heard = time.monotonic()
                 latest = self._latest()
                 if latest and latest[0] > shown:
-                    shown, heard = latest[0], time.monotonic()
+                    shown = latest[0]
                     yield latest
                 if shown < 1 and (mine or time.monotonic() - heard > _LONGEST_SILENCE):
-                    yield from self._lead(shown)
+                    yield from self._work_out(latest, for_all=mine)
                     return
             time.sleep(_LOOK_EVERY * (shown < 1))
 
-    def _lead(self, shown: float) -> Iterator[Step]:
+    def _work_out(self, best: Step | None, *, for_all: bool) -> Iterator[Step]:
         """A generator cannot be resumed by another process, so stopped work is begun again."""
-        step = None
-        for ahead in self._work(**self._usual):
-            if ahead[0] > shown:
-                step = ahead
+        for step in self._work(**self._usual):
+            best = step if best is None or step[0] >= best[0] else best
+            if for_all:
                 with contextlib.suppress(OSError, pickle.PicklingError, TypeError, AttributeError):
-                    self._entry.write(self._name, pickle.dumps(step))
-            yield step or self._latest() or ahead
+                    self._entry.write(f"{self._name}.pulse", str(step[0]).encode())
+                    if best is step:
+                        self._entry.write(self._name, pickle.dumps(step))
+            yield best
 
     def _latest(self) -> Step | None:
         try:

@@ -20,6 +20,11 @@ def _heading(kind: str, question: str) -> widgets.HTMLMath:
     return widgets.HTMLMath(f'<p class="bl-kind">{html.escape(kind)}</p>{markdown(question)}')
 
 
+def _verdict(words: str, tone: Tone, answer: str) -> str:
+    """It names the answer, so that the page never keeps it with one that was typed since."""
+    return f'<div data-answer="{html.escape(answer)}">{notice_html(markdown(words), tone)}</div>'
+
+
 class Exercise(Card):
     def __init__(
         self,
@@ -80,7 +85,7 @@ class Exercise(Card):
 
     def _check(self) -> None:
         tone, words = self._judge(self._entry.value)
-        self._feedback.value = notice_html(markdown(words), tone)
+        self._feedback.value = _verdict(words, tone, self._entry.value)
 
 
 def exercise(
@@ -128,7 +133,7 @@ class Prediction(Card):
             return
         right = chosen == self._correct
         words = f"**{'Yes' if right else 'Not quite'}.** {self._replies[chosen]}"
-        self._feedback.value = notice_html(markdown(words), "right" if right else "wrong")
+        self._feedback.value = _verdict(words, "right" if right else "wrong", self._options.label)
 
 
 def predict(

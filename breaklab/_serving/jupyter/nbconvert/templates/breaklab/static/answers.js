@@ -4,17 +4,17 @@
 // to be kept with a class made from its question. It judges a restored answer afresh.
 const answers = (() => {
   const KEPT = "[class*=bl-keep-]";
-  const live = new Map();  // key: its model, and the models of its card
+  const replies = new Map();  // for each question, the models in which the kernel writes
   const filled = new Set();
   const keyIn = (classes) => [...classes].find((name) => name.startsWith("bl-keep-"))?.slice("bl-keep-".length);
   const lessonName = () => document.body.dataset.lesson;
   const kept = () => progress.lesson(lessonName()).answers;
 
   function verdictOn(key, value) {
-    const { model, card } = live.get(key) ?? {};
-    if (!model || key.startsWith("setting") || models.valueOf(model) !== value) return undefined;
-    const replies = card.filter((each) => each.name === "HTMLMathModel").map((each) => each.get("value"));
-    return replies.join().match(/class="bl-notice bl-(right|wrong)"/)?.[1];
+    const page = document.createElement("template");
+    page.innerHTML = (replies.get(key) ?? []).map((reply) => reply.get("value")).join("");
+    const judged = page.content.querySelector("[data-answer]");
+    return judged?.dataset.answer === value ? ["right", "wrong"].find((tone) => judged.querySelector(`.bl-${tone}`)) : undefined;
   }
 
   function keep(key, value) {
@@ -50,16 +50,12 @@ const answers = (() => {
         models.set(model, answer.value);
         if (wasChecked(key, answer)) models.press(card.find((each) => each.name === "ButtonModel"));
       }
-      live.set(key, { model, card });
-      const note = () => keep(key, models.valueOf(model));
-      model.on("change:value change:index", note);
+      model.on("change:value change:index", () => keep(key, models.valueOf(model)));
       if (key.startsWith("setting")) continue;
-      for (const reply of card.filter((each) => each.name === "HTMLMathModel")) {
-        // Unless the reader has typed on since.
-        const noteVerdict = () => kept()[key]?.value === models.valueOf(model) && note();
-        reply.on("change:value", noteVerdict);
-        noteVerdict();
-      }
+      replies.set(key, card.filter((each) => each.name === "HTMLMathModel"));
+      const noteVerdict = () => keep(key, kept()[key]?.value);
+      replies.get(key).forEach((reply) => reply.on("change:value", noteVerdict));
+      noteVerdict();
     }
   }
 

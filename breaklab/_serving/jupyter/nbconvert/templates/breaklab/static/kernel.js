@@ -1,9 +1,8 @@
 "use strict";
 
-// Telling the reader when the page's kernel has gone, and the server when the page has.
+// Telling the reader when the page's kernel has gone.
 const kernel = (() => {
   let lost = false;
-  const secret = () => document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "";
 
   window.breaklabLost = () => {
     lost = true;
@@ -33,26 +32,15 @@ const kernel = (() => {
 
   function watch() {
     const { baseUrl, kernelId } = JSON.parse(document.getElementById("jupyter-config-data").text);
+    goodbye.kernelId = kernelId;
     const timer = setInterval(async () => {
       // JupyterHub wants this header even on a GET.
-      const request = { method: lost ? "DELETE" : "GET", headers: { "X-XSRFToken": secret() } };
+      const request = { method: lost ? "DELETE" : "GET", headers: { "X-XSRFToken": goodbye.secret() } };
       const address = `${baseUrl}api/kernels/${kernelId}?no_track_activity=1`;
       const reply = await fetch(address, request).catch(() => null);
       document.getElementById("bl-ended").hidden = !lost && Boolean(reply?.ok);
       if (reply?.status === 404 || reply?.status === 204) clearInterval(timer);  // gone for good
     }, 10000);
-    // The goodbye is refused without this cookie, which a visit straight to a lesson does not set.
-    if (!secret()) {
-      const made = crypto.getRandomValues(new Uint32Array(4)).join("");
-      document.cookie = `_xsrf=${made}; path=${baseUrl}; samesite=strict`;
-    }
-    addEventListener("pagehide", () => {
-      if (window.jupyterapp?.widgetManager) return;  // once it has loaded, Voila says goodbye
-      const proof = new FormData();
-      proof.append("_xsrf", secret());
-      navigator.sendBeacon(`${baseUrl}voila/api/shutdown/${kernelId}`, proof);
-    });
-    addEventListener("pageshow", (event) => event.persisted && location.reload());
   }
 
   return { watch };
