@@ -10,7 +10,7 @@ import contextlib
 import sys
 from statistics import median
 
-from side_by_side import NAMES, RELEASE, launch_chromium, serving, verdict
+from side_by_side import NAMES, RELEASE, launch_chromium, serving, unfold, verdict
 
 MOVES = 5
 PANELS = ".bl-explore:has(.bl-controls > .widget-slider, .bl-stack > .widget-slider):has(img)"
@@ -71,6 +71,7 @@ def visit(browser, server, name):
         page.goto(f"{server.url}/voila/render/{name}.ipynb", wait_until="commit")
         picture, answer = page.wait_for_function("window.times", polling=500).json_value()
         page.wait_for_selector("#bl-loading", state="detached")
+        unfold(page)
         page.wait_for_timeout(1000)
         panels = []
         for panel in page.locator(PANELS).all():

@@ -15,9 +15,9 @@ import psutil
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests/support"))
 from lessons import NAMES  # noqa: E402
-from servers import launch_chromium, started, wait_until  # noqa: E402
+from servers import launch_chromium, started, unfold, wait_until  # noqa: E402
 
-__all__ = ["NAMES", "launch_chromium", "wait_until"]  # passed on from the tests' helpers
+__all__ = ["NAMES", "launch_chromium", "unfold", "wait_until"]  # passed on from the tests' helpers
 RELEASE = "c412b87"
 
 

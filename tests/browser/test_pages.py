@@ -8,7 +8,16 @@ import pandas as pd
 import pytest
 from exports import KITCHENER_DROPPED, KITCHENER_FITS
 from playwright.sync_api import expect
-from servers import open_lesson, open_without_voila, saved, started, upload, wait_until, watch
+from servers import (
+    open_lesson,
+    open_without_voila,
+    saved,
+    started,
+    unfold,
+    upload,
+    wait_until,
+    watch,
+)
 
 expect.set_options(timeout=60_000)
 TOO_WIDE = """selector => [...document.querySelectorAll(selector)]
@@ -47,12 +56,14 @@ def test_the_index_starts_no_kernel_and_leaving_a_lesson_ends_one(page, server):
 
 @pytest.mark.parametrize("name", lessons.NAMES)
 def test_a_lesson_renders_with_no_outside_help(page, server, name):
-    faults = watch(page, server)
+    faults, text = watch(page, server), lessons.load(name).text
     go_on = open_without_voila(page, server, name)
     stand_ins = page.evaluate(CARDS)
     go_on()
     assert page.evaluate(CARDS) == stand_ins
     expect(page.locator(".bl-card.lm-Widget")).to_have_count(len(lessons.load(name).cards))
+    expect(page.locator(".bl-deeper")).to_have_count(text.count("# Going deeper"))
+    unfold(page)
     assert page.evaluate(TOO_WIDE, ".bl-code") == []
     expect(page.locator(".bl-prose mjx-container").first).to_be_visible()
     page.add_style_tag(content=".bl-code { display: none }")
@@ -61,7 +72,7 @@ def test_a_lesson_renders_with_no_outside_help(page, server, name):
         re.compile(r"\$|\\\(|\*\*"), use_inner_text=True
     )
     assert page.locator("mjx-merror, .bl-error, .bl-broken, img:not([alt])").count() == 0
-    expect(page.locator(".bl-uncover")).to_have_count(lessons.load(name).text.count("cover=True"))
+    expect(page.locator(".bl-uncover")).to_have_count(text.count("cover=True"))
 
     panel = page.locator(".bl-explore:has(.noUi-handle):not(:has(.bl-run))").first
     before = panel.locator("img").first.get_attribute("src")

@@ -46,6 +46,19 @@ def test_it_has_the_shape_of_a_lesson(name):
     assert set(lessons.NAMES[lessons.NAMES.index(name) + 1 :][:1]) <= links
 
 
+def test_a_fold_has_whole_cells_and_no_question(name):
+    """The page folds by the cell, and a reader who skips the folds must still be able to finish."""
+    folded = False
+    for cell in lessons.read(name).cells:
+        ends = re.search(r"(?m)^(## |### Going deeper)", cell.source)
+        if ends and cell.cell_type == "markdown":
+            assert ends.start() == 0 or not (folded or "### Going deeper" in cell.source)
+            folded = cell.source.startswith("### Going deeper: ")
+            assert cell.source.count("# Going deeper") == folded
+            assert not (folded and "\n## " in cell.source)
+        assert not (folded and re.search(r"(?m)^(predict|exercise)\(", cell.source))
+
+
 def test_no_cell_rebinds_a_name_that_a_callback_may_read(name):
     seen = set()
     for source in lessons.sources(name, "code"):
@@ -62,6 +75,7 @@ def test_no_cell_rebinds_a_name_that_a_callback_may_read(name):
 def test_it_has_its_picture_and_its_claims_test(name):
     entry = next(each for each in catalogue.lessons() if each.name == name)
     assert entry.number == int(name[:2])
+    assert entry.minutes <= 90
     assert ElementTree.fromstring(entry.picture).get("viewBox") == "0 0 300 110"
     claims = Path(__file__).with_name(f"test_{name.replace('-', '_')}.py")
     assert name in claims.read_text("utf-8")

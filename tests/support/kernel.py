@@ -46,7 +46,9 @@ class Kernel:
 @contextlib.contextmanager
 def started_kernel(folder):
     """The course's own kernel, in a folder that holds none of the course's files."""
-    with mock.patch.dict(os.environ, JUPYTER_PATH="", PYTHONPATH=str(Path(__file__).parent)):
+    support = Path(__file__).resolve().parent
+    path = os.pathsep.join(map(str, (support, support.parents[1])))
+    with mock.patch.dict(os.environ, JUPYTER_PATH="", PYTHONPATH=path):
         use_own_jupyter_files()
         manager = KernelManager()
         manager.start_kernel(cwd=folder)

@@ -144,6 +144,11 @@ def open_lesson(page, server, name):
     page.wait_for_selector("#bl-loading", state="detached")
 
 
+def unfold(page):
+    """Opens every "Going deeper"."""
+    page.locator(".bl-deeper [aria-expanded=false]").evaluate_all("e => e.forEach(b => b.click())")
+
+
 def open_without_voila(page, server, name):
     """Leaves the page as it is before its kernel answers. Call the result to let it go on."""
     held = []

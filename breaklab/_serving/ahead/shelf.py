@@ -11,6 +11,7 @@ import signal
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -82,13 +83,7 @@ class Shelf:
 
     async def prepare(self, entry: Entry) -> bytes | None:
         """Run the lesson, unless that has been done or begun. Its page, or None if it has none."""
-        if self.forks:
-            is_busy = self._parent(entry).process.is_busy
-        else:
-            if entry not in self._page_makers:
-                self._page_makers[entry] = self._start("outputs", entry.notebook)
-            maker = self._page_makers[entry]
-            is_busy = lambda: maker.poll() is None  # noqa: E731
+        is_busy = self._parent(entry).process.is_busy if self.forks else self._make_page(entry)
         deadline = time.monotonic() + _LONGEST_RUN
         while is_busy() and time.monotonic() < deadline:
             await asyncio.sleep(0.03)
@@ -145,6 +140,13 @@ class Shelf:
         options |= {"stdin": subprocess.DEVNULL, "start_new_session": True, **surroundings()}
         self._started.append(subprocess.Popen(command(job, subject), **options))
         return self._started[-1]
+
+    def _make_page(self, entry: Entry) -> Callable[[], bool]:
+        """Returns the way to ask whether it is still being made."""
+        if entry not in self._page_makers:
+            self._page_makers[entry] = self._start("outputs", entry.notebook)
+        maker = self._page_makers[entry]
+        return lambda: maker.poll() is None
 
     def _importer_for(self, package: str) -> Copy:
         if self._importer is None or self._package != package or self._importer.poll() is not None:

@@ -25,6 +25,7 @@ class _Colours:
     muted: str = "#8494a0"  # references and guides
     hidden: str = "#e4e9ed"  # what the record cannot see
     groups: tuple[str, ...] = ("#332288", "#44AA99", "#AA4499", "#999933")  # Tol's, for materials
+    models: tuple[str, ...] = (_BLUE, _PURPLE, "#661133", "#997700")  # rivals of equal standing
 
 
 colours = _Colours()

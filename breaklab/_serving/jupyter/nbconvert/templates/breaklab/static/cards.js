@@ -7,6 +7,7 @@ const cards = (() => {
   const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));
 
   function distance(cell) {
+    if (!cell.getClientRects().length) return Infinity;  // folded away, or in the glossary
     const { top, bottom } = cell.getBoundingClientRect();
     return Math.max(0, top - innerHeight, -bottom);
   }
@@ -74,17 +75,16 @@ const cards = (() => {
     const typeset = (prose) => manager.rendermime.latexTypesetter.typeset(prose);
     const cells = [...document.querySelectorAll("[data-card]")];
     const prose = [...document.querySelectorAll(".bl-prose")].filter((each) => /[$\\]/.test(each.textContent));
-    const inSight = prose.filter((each) => each.closest("main") && distance(each) === 0);
+    const inSight = prose.filter((each) => distance(each) === 0);
     inSight.forEach(typeset);
     cells.forEach((cell) => models.act(cell.dataset.card, () => standIns.follow(cell)));
     await models.arrive();
     for (const cell of cells) await answers.attach(cell).catch(console.error);
 
     const left = new Set([...cells, ...prose.filter((each) => !inSight.includes(each))]);
-    const urgency = (cell) => (cell.closest("main") ? distance(cell) : Infinity);
     while (left.size) {
       if (!document.hidden) await pause(0);  // a hidden page's timers are slowed to one a second
-      const next = [...left].reduce((best, cell) => (urgency(cell) < urgency(best) ? cell : best));
+      const next = [...left].reduce((best, cell) => (distance(cell) < distance(best) ? cell : best));
       left.delete(next);
       if (next.dataset.card) await mount(next, manager, whenShown).catch((error) => broken(next, error));
       else await typeset(next);

@@ -12,6 +12,7 @@ function cellArrived(done, total) {
     } else {
       answers.fillIn(cell);
     }
+    folds.add(cell);
     cell.classList.remove("bl-arriving");
   }
   covers.update();
