@@ -192,6 +192,8 @@ def test_what_the_night_leaves_room_for():
             assert at_10 > 0.001
             assert at_5 > 0.001 or len(pair) == 2
             assert exact("G4", 5, network=network) > 0.001
+    says(lesson, "with 20 mm more a slow pipe is all but certain")
+    assert solve(widened(frozenset(["R-N1", "N6-N3"]), 20)).velocity.min() < 0.3
 
     says(lesson, "each of our two designs needs another 10 mm")
     for pair, extra, rise in ((["R-N1", "N6-N3"], 20, -2.2), (["R-N1"], 10, 3.8)):
