@@ -1,13 +1,13 @@
-"""Repairs per km of pipe against peak ground velocity, for damage by passing waves."""
+"""Repairs per km of pipe against the peak ground motion, for damage by passing waves."""
 
-import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import integrate
 
 from breaklab._checks import FloatArray, non_negative, positive
+from breaklab._errors import InputError
 from breaklab.seismic._names import letters, one_of
 
 _INCH, _THOUSAND_FEET = 2.54, 0.3048  # cm, km
@@ -15,10 +15,14 @@ _INCH, _THOUSAND_FEET = 2.54, 0.3048  # cm, km
 
 @dataclass(frozen=True)
 class RepairRelation:
-    """RR = `coefficient` (V - `threshold`)^`exponent` repairs per km, with V in cm/s.
+    """RR = `coefficient` (V - `threshold`)^`exponent` repairs per km.
 
+    V is the `measure` of shaking: "PGV" in cm/s, or "PGA" in g.
     `dispersion` is the published standard deviation of ln RR about that curve, or 0 if there is
     none. `checked` says whether the constants were compared with an independent implementation.
+
+    >>> float(RepairRelation("invented", 2, 3, measure="PGA").rate(0.5))
+    0.25
     """
 
     name: str
@@ -28,11 +32,13 @@ class RepairRelation:
     dispersion: float = 0.0
     checked: bool = False
     warnings: tuple[str, ...] = ()
+    measure: str = "PGV"
 
     def __post_init__(self) -> None:
         for name in ("coefficient", "exponent", "threshold", "dispersion"):
             optional = name in ("threshold", "dispersion")
             object.__setattr__(self, name, positive(name, getattr(self, name), or_zero=optional))
+        object.__setattr__(self, "measure", one_of("measure", self.measure, ("PGV", "PGA")))
 
     @property
     def label(self) -> str:
@@ -40,24 +46,9 @@ class RepairRelation:
         return self.name if self.checked else f"{self.name} (unchecked)"
 
     def rate(self, pgv: ArrayLike) -> FloatArray:
-        """Repairs per km at a peak ground velocity in cm/s."""
+        """Repairs per km at a PGV in cm/s, or at a PGA in g if that is the `measure`."""
         excess = np.maximum(non_negative("pgv", pgv) - self.threshold, 0)
         return np.asarray(self.coefficient * excess**self.exponent)[()]
-
-
-def moment(relation: RepairRelation, median: float, sigma_ln: float, order: int = 1) -> float:
-    """The mean of RR(V)^order, for lognormal V."""
-    power, factor = order * relation.exponent, relation.coefficient**order
-    if not relation.threshold or not sigma_ln:
-        return float(relation.rate(median)) ** order * math.exp((power * sigma_ln) ** 2 / 2)
-
-    def weighted(z: float) -> float:
-        excess = max(median * math.exp(sigma_ln * z) - relation.threshold, 0)
-        return math.pow(excess, power) * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
-
-    start = max(math.log(relation.threshold / median) / sigma_ln, -10)
-    end = max(start, power * sigma_ln) + 10
-    return factor * float(integrate.quad(weighted, start, end, epsabs=0, epsrel=1e-8)[0])
 
 
 def _metric(coefficient: float, exponent: float) -> tuple[float, float]:
@@ -161,3 +152,28 @@ def repair_relation(
             f"The {relation.name} relation has no material factors, so all pipes get the same rate."
         )
     return replace(relation, coefficient=scale * relation.coefficient, warnings=(*warnings,))
+
+
+def with_factors(
+    relation: RepairRelation | str, materials: Iterable[str], factors: Mapping[str, float] | None
+) -> tuple[RepairRelation, FloatArray]:
+    """The relation for a factor of 1, with all its warnings, and each material's factor."""
+    base = relation if isinstance(relation, RepairRelation) else repair_relation(relation)
+    warnings, names = list(base.warnings), list(materials)
+    if factors is not None:
+        if not hasattr(factors, "items") or not len(factors):
+            raise InputError("factors must map each material to its factor, as in {'PVC': 0.5}.")
+        known = {
+            str(material): positive(f"The factor of {material}", factor, or_zero=True)
+            for material, factor in factors.items()
+        }
+        found = [known[one_of("factor for the material", name, known)] for name in names]
+    elif isinstance(relation, RepairRelation):
+        found = [1.0] * len(names)
+        if len(set(map(letters, names))) > 1:
+            warnings.append(f"No factors came with {base.name}, so all materials count alike.")
+    else:
+        own = [repair_relation(relation, name) for name in names]
+        found = [each.coefficient / base.coefficient for each in own]
+        warnings += [words for each in own for words in each.warnings]
+    return replace(base, warnings=(*dict.fromkeys(warnings),)), np.array(found)

@@ -13,12 +13,13 @@ from scipy import special
 from breaklab._checks import FloatArray, IntArray, Seed, generator, positive
 from breaklab._errors import InputError
 from breaklab.seismic._motion import GroundMotion
-from breaklab.seismic._relations import repair_relation
+from breaklab.seismic._relations import RepairRelation, with_factors
 from breaklab.seismic._tree import log_scatter, logic_tree
 
 _LEAK_SHARE = 0.8  # HAZUS, for damage by passing waves
 _TAILS = (0.05, 0.95)
 _LONGEST = 1e6  # km
+_MOST_REPAIRS = 1e18  # a count must fit in 64 bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,19 +86,24 @@ def _kilometres(lengths_km: Mapping[str, float]) -> FloatArray:
 def town_repairs(
     motions: Sequence[GroundMotion] | GroundMotion,
     lengths_km: Mapping[str, float],
-    relation: str = "ALA",
+    relation: RepairRelation | str = "ALA",
     *,
     dispersion: float | None = None,
     model_weights: ArrayLike | None = None,
     draws: int = 50_000,
     seed: Seed = 0,
+    factors: Mapping[str, float] | None = None,
+    cap: float | None = None,
 ) -> TownRepairs:
     """Repairs to expect from one scenario, given the length (km) of each material.
 
     The count is length × the exact mean rate of `logic_tree`, 80 % of it leaks and 20 % breaks.
     `dispersion` is the standard deviation of ln RR about the relation. It starts at the relation's
     own: 1.15 for ALA (a figure that is unchecked), and 0 for the others. The town is taken as one
-    site, at one distance and on one soil.
+    site, at one distance and on one soil: `pipe_repairs` gives each pipe its own.
+
+    `factors` multiply the rate of each material. A relation given by name has its own, and a
+    `RepairRelation` has none. `cap` is as in `logic_tree`.
 
     >>> from breaklab.seismic import ground_motions
     >>> shaking = ground_motions(magnitude=7, distance_km=10, vs30=400)
@@ -105,10 +111,9 @@ def town_repairs(
     >>> round(town.expected), town.poisson_interval
     (41, (31, 52))
     """
-    lengths, base = _kilometres(lengths_km), repair_relation(relation)
+    lengths = _kilometres(lengths_km)
     materials = [material for material, _ in lengths_km.items()]
-    relations = [repair_relation(relation, material) for material in materials]
-    factors = np.array([own.coefficient / base.coefficient for own in relations])
+    base, scales = with_factors(relation, materials, factors)
     if dispersion is None:
         dispersion = base.dispersion
     tree = logic_tree(
@@ -117,25 +122,31 @@ def town_repairs(
         scatter="lognormal",
         sigma_rr=log_scatter("dispersion", dispersion),
         model_weights=model_weights,
+        cap=cap,
     )
     rng = generator(seed)
-    counts = rng.poisson(np.outer(factors * lengths, tree.simulate(draws, rng).rates))
-    rates = factors * tree.exact_mean
+    means = np.outer(scales * lengths, tree.simulate(draws, rng).rates)
+    if not means.max() < _MOST_REPAIRS:
+        raise InputError(
+            f"The {base.name} relation gives over {_MOST_REPAIRS:g} repairs. Check that its "
+            f"constants are for repairs per km, against {base.measure} in {tree.motions[0].unit}."
+        )
+    counts = rng.poisson(means)
+    rates = scales * tree.exact_mean
     expected = rates * lengths
-    table = pd.DataFrame({"material": materials, "length_km": lengths, "factor": factors})
+    table = pd.DataFrame({"material": materials, "length_km": lengths, "factor": scales})
     table = table.assign(rate=rates, repairs=expected, leaks=_LEAK_SHARE * expected)
     table["breaks"] = expected - table["leaks"]
     table[["poisson_low", "poisson_high"]] = [_poisson_interval(mean) for mean in expected]
     table[["low", "high"]] = [_simulated_interval(row) for row in counts]
     total, totals = float(expected.sum()), counts.sum(axis=0)
-    warnings = dict.fromkeys([*tree.warnings, *(w for own in relations for w in own.warnings)])
     return TownRepairs(
         expected=total,
         leaks=_LEAK_SHARE * total,
         breaks=(1 - _LEAK_SHARE) * total,
         poisson_interval=_poisson_interval(total),
         interval=_simulated_interval(totals),
-        warnings=(*warnings,),
+        warnings=(*dict.fromkeys(tree.warnings),),
         table=table,
         counts=totals,
     )

@@ -4,16 +4,19 @@ import html
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import special
 
 from breaklab._checks import FloatArray, Seed, count, generator, non_negative, positive
 from breaklab._errors import InputError
+from breaklab.seismic._moments import moment, moment_below
 from breaklab.seismic._motion import GroundMotion
 from breaklab.seismic._names import one_of
-from breaklab.seismic._relations import RepairRelation, moment, repair_relation
+from breaklab.seismic._relations import RepairRelation, repair_relation
 
 _LEVELS = {"high": 1, "central": 0, "low": -1}
 _ALA_DISPERSION = repair_relation("ALA").dispersion
@@ -32,6 +35,7 @@ class LogicTree:
     motion_weights: FloatArray
     rate_weights: FloatArray
     reach: float
+    cap: float | None = None
 
     @property
     def _medians(self) -> FloatArray:
@@ -41,34 +45,42 @@ class LogicTree:
     def _sigmas(self) -> FloatArray:
         return np.array([motion.sigma_ln for motion in self.motions], dtype=float)
 
+    def _rate(self, shaking: FloatArray) -> FloatArray:
+        return self.relation.rate(shaking if self.cap is None else np.minimum(shaking, self.cap))
+
     def _scattered(self, rate: FloatArray, deviations: FloatArray) -> FloatArray:
         shift = self.sigma_rr * deviations
         return rate + shift if self.scatter == "additive" else rate * np.exp(shift)
 
+    @cached_property
     def _leaves(self) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """PGV, rate and weight, each by model, level of shaking and level of rate."""
+        """Shaking, rate and weight, each by model, level of shaking and level of rate."""
         steps = self.reach * np.array(list(_LEVELS.values()), dtype=float)
         pgv = (self._medians[:, None] * np.exp(np.outer(self._sigmas, steps)))[..., None]
         weight = np.einsum("i,j,k", self.model_weights, self.motion_weights, self.rate_weights)
-        return pgv.repeat(3, axis=2), self._scattered(self.relation.rate(pgv), steps), weight
+        return pgv.repeat(3, axis=2), self._scattered(self._rate(pgv), steps), weight
 
     @property
     def branches(self) -> pd.DataFrame:
-        """A row for each branch: `model`, `shaking`, `damage`, `pgv`, `rate` and `weight`."""
+        """A row for each branch: `model`, `shaking`, `damage`, `pgv`, `rate` and `weight`.
+
+        `pgv` is the shaking before any cap. For a relation in PGA the column is `pga`.
+        """
         paths = pd.MultiIndex.from_product(
             [[motion.label for motion in self.motions], list(_LEVELS), list(_LEVELS)],
             names=["model", "shaking", "damage"],
         )
-        pgv, rate, weight = (values.ravel() for values in self._leaves())
-        return paths.to_frame(index=False).assign(pgv=pgv, rate=rate, weight=weight)
+        pgv, rate, weight = (values.ravel() for values in self._leaves)
+        columns = {self.relation.measure.lower(): pgv, "rate": rate, "weight": weight}
+        return paths.to_frame(index=False).assign(**columns)
 
     @property
     def estimates(self) -> dict[str, float]:
         """RR1 to RR4."""
-        _, rate, weight = self._leaves()
+        _, rate, weight = self._leaves
         return {
-            "RR1": float(self.relation.rate(self._medians.mean())),
-            "RR2": float(self.relation.rate(self._medians).mean()),
+            "RR1": float(self._rate(self._medians.mean())),
+            "RR2": float(self._rate(self._medians).mean()),
             "RR3": float(rate.mean()),
             "RR4": float((weight * rate).sum()),
         }
@@ -80,18 +92,20 @@ class LogicTree:
         Δ² is the mean of σᵢ (rate - RR)² over that method's rates (per km) and with its weights,
         where σᵢ is the model's standard deviation of log10 PGV.
         """
-        (_, rate, weight), centre = self._leaves(), self.estimates
+        (_, rate, weight), centre = self._leaves, self.estimates
         sigma = self._sigmas / math.log(10)
         squares = {
-            "RR2": (sigma * (self.relation.rate(self._medians) - centre["RR2"]) ** 2).mean(),
+            "RR2": (sigma * (self._rate(self._medians) - centre["RR2"]) ** 2).mean(),
             "RR3": (sigma[:, None, None] * (rate - centre["RR3"]) ** 2).mean(),
             "RR4": (sigma[:, None, None] * weight * (rate - centre["RR4"]) ** 2).sum(),
         }
         return {name: math.sqrt(square) for name, square in squares.items()}
 
     def _moment(self, order: int) -> float:
-        by_model = [moment(self.relation, m.median, m.sigma_ln, order) for m in self.motions]
-        value = float(self.model_weights @ by_model)
+        by_model = [
+            moment(self.relation, m.median, m.sigma_ln, self.cap, order) for m in self.motions
+        ]
+        value = float(self.model_weights @ np.array(by_model))
         if self.scatter == "additive":
             return value + (self.sigma_rr**2 if order == 2 else 0)
         return value * math.exp((order * self.sigma_rr) ** 2 / 2)
@@ -106,9 +120,32 @@ class LogicTree:
         """The standard deviation that goes with `exact_mean`."""
         return math.sqrt(max(self._moment(2) - self._moment(1) ** 2, 0))
 
+    def share_above(self, level: float) -> float:
+        """The share of `exact_mean` that comes from shaking over `level` (cm/s, or g for PGA).
+
+        For one model and RR = a V^b, with no cap, it is Φ(b σ - ln(level / median) / σ), where σ
+        is the standard deviation of ln V. It shows how far the mean leans on an extrapolation.
+
+        >>> from breaklab.seismic import ground_motions
+        >>> tree = logic_tree(ground_motions(magnitude=7, distance_km=5, vs30=300), "HAZUS")
+        >>> round(tree.share_above(100), 2), round(tree.share_above(150), 2)
+        (0.65, 0.41)
+        """
+        level, whole, above = positive("level", level), 0.0, 0.0
+        for weight, motion in zip(self.model_weights, self.motions, strict=True):
+            law = self.relation, motion.median, motion.sigma_ln
+            mean = moment(*law, self.cap)
+            whole += weight * mean
+            if self.cap is None or level < self.cap:
+                above += weight * (mean - moment_below(*law, level))
+            else:
+                chance = special.ndtr(math.log(motion.median / level) / motion.sigma_ln)
+                above += weight * chance * self.relation.rate(self.cap)
+        return float(max(above, 0) / whole) if whole else 0.0
+
     @property
     def negative_branches(self) -> int:
-        return int((self._leaves()[1] < 0).sum())
+        return int((self._leaves[1] < 0).sum())
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -126,7 +163,7 @@ class LogicTree:
         rng, size = generator(seed), count("draws", draws, least=2)
         model = rng.choice(len(self.motions), size, p=self.model_weights)
         pgv = self._medians[model] * np.exp(self._sigmas[model] * rng.standard_normal(size))
-        return SimulatedRates(self._scattered(self.relation.rate(pgv), rng.standard_normal(size)))
+        return SimulatedRates(self._scattered(self._rate(pgv), rng.standard_normal(size)))
 
     def __repr__(self) -> str:
         figures = self.estimates | {"exact_mean": self.exact_mean}
@@ -168,19 +205,32 @@ def _weights(name: str, values: ArrayLike, size: int) -> FloatArray:
     return np.asarray(weights / weights.sum())
 
 
+def weights_of_models(motions: Sequence[GroundMotion], given: ArrayLike | None) -> FloatArray:
+    """Those given, once checked, or else ω ∝ 1/σ²."""
+    inverse_variance = np.array([motion.sigma_ln**-2 for motion in motions])
+    weights = inverse_variance / inverse_variance.sum() if given is None else given
+    return _weights("model_weights", weights, len(motions))
+
+
 def log_scatter(name: str, value: float) -> float:
     if positive(name, value, or_zero=True) > _WIDEST_LOG_SCATTER:
         raise InputError(f"{name} is the standard deviation of a log; {value} is far too large.")
     return float(value)
 
 
-def _velocities(motions: Sequence[GroundMotion] | GroundMotion) -> tuple[GroundMotion, ...]:
+def _checked(
+    motions: Sequence[GroundMotion] | GroundMotion, measure: str
+) -> tuple[GroundMotion, ...]:
     listed = tuple(motions) if isinstance(motions, Iterable) else (motions,)
     if not listed or not all(isinstance(motion, GroundMotion) for motion in listed):
         raise InputError("motions must be one or more results of ground_motion.")
     for motion in listed:
-        if motion.measure != "PGV":
-            raise InputError(f"Repair rates need PGV, and {motion.label} gives {motion.measure}.")
+        if motion.measure != measure:
+            raise InputError(
+                f"This relation's repair rates need {measure}, and {motion.label} gives "
+                f"{motion.measure}. Ask ground_motions for {measure}, or give a RepairRelation "
+                f"with measure={motion.measure!r}."
+            )
         if np.ndim(motion.median):
             raise InputError(f"{motion.label} holds several scenarios. Take them one at a time.")
         positive(f"The median of {motion.label}", motion.median)
@@ -199,8 +249,9 @@ def logic_tree(
     motion_weights: ArrayLike = (0.2, 0.6, 0.2),
     rate_weights: ArrayLike = (0.2, 0.6, 0.2),
     reach: float = 1.0,
+    cap: float | None = None,
 ) -> LogicTree:
-    """Combine n models' PGV into a repair rate (per km), in Soulimane and Zendagui's four ways.
+    """Combine n models' shaking into repairs per km, in Soulimane and Zendagui's four ways.
 
     Each median V_i has a high, a central and a low branch, `reach` standard deviations apart, and
     so has each rate RR(V_ij). That makes 9n rates RR_ijk, of weight W_ijk = ω_i μ_j ϑ_k:
@@ -213,26 +264,28 @@ def logic_tree(
     deviation of ln RR and starts at ALA's 1.15. The paper gives no weights: ω ∝ 1/σ² for
     `model_weights`, and (high, central, low) = (0.2, 0.6, 0.2) for the others, are our choice.
 
+    The `motions` must be in the relation's measure, PGV or PGA. Shaking over `cap` (cm/s or g) does
+    the damage of `cap`, in every estimate, the exact mean and the simulation.
+
     >>> from breaklab.seismic import ground_motions
     >>> tree = logic_tree(ground_motions(magnitude=7, distance_km=10, vs30=400), "HAZUS")
     >>> [round(rate, 3) for rate in tree.estimates.values()], round(tree.exact_mean, 3)
     ([0.189, 0.19, 0.355, 0.287], 0.556)
     """
-    listed = _velocities(motions)
-    inverse_variance = np.array([motion.sigma_ln**-2 for motion in listed])
-    if model_weights is None:
-        model_weights = inverse_variance / inverse_variance.sum()
+    curve = relation if isinstance(relation, RepairRelation) else repair_relation(relation)
+    listed = _checked(motions, curve.measure)
     if positive("reach", reach) > 10:
         raise InputError(f"reach is in standard deviations, 10 at most; got {reach}.")
     tree = LogicTree(
         listed,
-        relation if isinstance(relation, RepairRelation) else repair_relation(relation),
+        curve,
         one_of("form of scatter", scatter, ("additive", "lognormal")),
         0.0,
-        _weights("model_weights", model_weights, len(listed)),
+        weights_of_models(listed, model_weights),
         _weights("motion_weights", motion_weights, 3),
         _weights("rate_weights", rate_weights, 3),
         float(reach),
+        None if cap is None else positive("cap", cap),
     )
     if sigma_rr is None:
         sigma_rr = tree.estimates["RR2"] / 2 if tree.scatter == "additive" else _ALA_DISPERSION

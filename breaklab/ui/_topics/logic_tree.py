@@ -37,7 +37,7 @@ def _forks(ax: Axes, tree: "LogicTree", pgv: FloatArray, rows: FloatArray) -> No
             lines.append([(_SHAKING - 0.7, middle), (_SHAKING, y), (_DAMAGE, y)])
             lines += [[(_DAMAGE, y), (_LEAVES, leaf)] for leaf in rows[i, j]]
             weights += [omega * mu, *(omega * mu * tree.rate_weights)]
-            words = f"{pgv[i, j]:.3g} cm/s, μ = {mu:.2f}"
+            words = f"{pgv[i, j]:.3g} {motion.unit}, μ = {mu:.2f}"
             ax.text(_SHAKING + 0.2, y - 0.1, words, va="bottom", fontsize=9)
     thetas = ", ".join(f"{theta:.2f}" for theta in tree.rate_weights)
     ax.text(_LEAVES, rows.max() + 0.75, f"Last fork: ϑ = {thetas}", ha="right", fontsize=9)
@@ -50,7 +50,8 @@ def draw_branches(ax: Axes, tree: "LogicTree") -> None:
     branches, models = tree.branches, len(tree.motions)
     model, shaking, damage = np.indices((models, 3, 3))
     rows = 3.4 * model + shaking + 0.3 * damage
-    _forks(ax, tree, branches["pgv"].to_numpy()[1::3].reshape(models, 3), rows)
+    peaks = branches[tree.relation.measure.lower()].to_numpy()
+    _forks(ax, tree, peaks[1::3].reshape(models, 3), rows)
     rate, y = branches["rate"].to_numpy(), rows.ravel()
     x, area, negative = _across(rate), 3 + 900 * branches["weight"].to_numpy(), rate < 0
     ax.hlines(y, _LEAVES, x, color=colours.hidden, linewidth=0.8, zorder=1)
