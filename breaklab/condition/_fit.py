@@ -19,6 +19,7 @@ _FLAT = 0.001  # a smaller change in R to the next point leaves a point out
 _KOLMOGOROV = 1.63  # at the 1 % level
 _FEWEST_POINTS = 3
 _LOG_BOUNDS = np.log([[1e-2, 0.05], [1e5, 100]])  # scale and shape
+_CONVERGED = {1, 2, 3, 4}  # MINPACK's flags
 
 
 def weibull_hazard(age: FloatArray, scale: float, shape: float) -> FloatArray:
@@ -53,6 +54,23 @@ class ConditionFit:
         """The law at an age in years."""
         return np.exp(-weibull_hazard(non_negative("age", age), self.scale, self.shape))
 
+    @property
+    def r_squared(self) -> float:
+        """1 - Σ (R - law)² / Σ (R - mean R)², over the whole curve. It describes, and is no test.
+
+        >>> pier = fit_condition([(85, 100), (55, 84), (25, 54), (0, 24)])
+        >>> round(pier.r_squared, 3), round(pier.first_r_squared, 3)
+        (0.98, 0.923)
+        """
+        reliability, fitted = self.curve["reliability"].to_numpy(), self.curve["fitted"].to_numpy()
+        spread = reliability.var()
+        return float(1 - ((reliability - fitted) ** 2).mean() / spread) if spread else math.nan
+
+    @property
+    def first_r_squared(self) -> float:
+        """R² of the straight line, on the Weibull plot: ln(-ln R) against ln(age)."""
+        return float(np.corrcoef(*_weibull_plot(self.curve))[0, 1] ** 2)
+
     def _repr_html_(self) -> str:
         law = (
             f"Weibull scale {self.scale:.4g} years and shape {self.shape:.4g}, with a largest gap "
@@ -61,17 +79,22 @@ class ConditionFit:
         return "".join(f"<p>{html.escape(words)}</p>" for words in (law, *self.warnings))
 
 
-def _straight_line(curve: pd.DataFrame) -> FloatArray:
-    """ln(scale) and ln(shape), from ln(-ln R) against ln(age)."""
-    aged = curve[curve["age"] > 0]
-    if len(aged) < _FEWEST_POINTS:
-        raise InputError(f"A law needs at least three ages above zero; there are {len(aged)}.")
-    beta = aged["beta"].to_numpy()
+def _weibull_plot(curve: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
+    """ln(age) and ln(-ln R), at the ages above zero."""
+    age = curve["age"].to_numpy()
+    beta = curve["beta"].to_numpy()[age > 0]
     # Where R rounds to 1, -ln R is the chance of failure.
-    log_hazard = np.where(
+    return np.log(age[age > 0]), np.where(
         beta > 8, special.log_ndtr(-beta), np.log(-special.log_ndtr(np.minimum(beta, 8)))
     )
-    slope, intercept = np.polyfit(np.log(aged["age"].to_numpy()), log_hazard, 1)
+
+
+def _straight_line(curve: pd.DataFrame) -> FloatArray:
+    """ln(scale) and ln(shape), from the Weibull plot."""
+    log_age, log_hazard = _weibull_plot(curve)
+    if log_age.size < _FEWEST_POINTS:
+        raise InputError(f"A law needs at least three ages above zero; there are {log_age.size}.")
+    slope, intercept = np.polyfit(log_age, log_hazard, 1)
     if slope < 1e-6:
         raise InputError(
             "The condition does not get worse with age, so no law of ageing fits it. Check that "
@@ -83,7 +106,8 @@ def _straight_line(curve: pd.DataFrame) -> FloatArray:
 def _best_on_a_grid(age: FloatArray, target: FloatArray) -> FloatArray:
     some = slice(None, None, 1 + age.size // 200)
     scales, shapes = np.geomspace(age[0], 5 * age[-1], 60), np.geomspace(0.3, 60, 30)
-    grid = np.log([(scale, shape) for scale in scales for shape in shapes]).clip(*_LOG_BOUNDS)
+    grid = np.log(np.dstack(np.meshgrid(scales, shapes, indexing="ij")).reshape(-1, 2))
+    grid = grid.clip(*_LOG_BOUNDS)
     laws = np.exp(-weibull_hazard(age[some], *np.exp(grid).T[..., None]))
     return np.asarray(grid[((laws - target[some]) ** 2).sum(axis=1).argmin()])
 
@@ -94,13 +118,30 @@ def _refined(age: FloatArray, target: FloatArray, start: FloatArray) -> tuple[Fl
     def gaps(logs: FloatArray) -> FloatArray:
         return np.exp(-weibull_hazard(age, *np.exp(logs))) - target
 
+    def slopes(logs: FloatArray) -> FloatArray:
+        shape = np.exp(logs[1])
+        log_hazard = shape * (np.log(age) - logs[0])
+        fall = np.exp(log_hazard - np.exp(log_hazard))
+        return np.column_stack([shape * fall, -log_hazard * fall])
+
+    def settled(logs: FloatArray, jacobian: FloatArray, least: float = 1e-3) -> bool:
+        inside = min((logs - _LOG_BOUNDS[0]).min(), (_LOG_BOUNDS[1] - logs).min()) > least
+        return bool(inside and np.linalg.svd(jacobian, compute_uv=False)[-1] > least)
+
     # A staircase can have two best fits, and the line may start near the worse one.
     starts = (start, _best_on_a_grid(age, target))
+    # MINPACK is far quicker, but knows no bounds. It will do if both starts find one firm law.
+    with np.errstate(all="ignore"):
+        (one, *_, flag), (other, *_, other_flag) = (
+            optimize.leastsq(gaps, x, Dfun=slopes, ftol=1e-14, xtol=1e-12, full_output=True)
+            for x in starts
+        )
+        agreed = {flag, other_flag} <= _CONVERGED and np.abs(one - other).max() < 1e-5
+        if agreed and settled(other, slopes(other), least=0.01):
+            return other, True
     found = [optimize.least_squares(gaps, x, bounds=_LOG_BOUNDS, ftol=1e-12) for x in starts]
     best = min(found, key=lambda result: float(result.cost))
-    inside = np.abs(best.x - _LOG_BOUNDS).min() > 1e-3
-    determined = np.linalg.svd(best.jac, compute_uv=False)[-1] > 1e-3
-    return best.x, bool(best.success and inside and determined)
+    return best.x, bool(best.success and settled(best.x, best.jac))
 
 
 def _doubt(curve: pd.DataFrame, settled: bool) -> str | None:
@@ -124,17 +165,18 @@ def _doubt(curve: pd.DataFrame, settled: bool) -> str | None:
 
 
 def _cautions(curve: pd.DataFrame, identified: bool) -> Iterator[str]:
-    better = curve[curve["state"].diff() < 0]
+    age, state, reliability = (curve[name].to_numpy() for name in ("age", "state", "reliability"))
+    better = age[1:][np.diff(state) < 0]
     if len(better):
         yield (
-            f"The state improves at age {', '.join(f'{age:g}' for age in better['age'])}. The "
+            f"The state improves at age {', '.join(f'{years:g}' for years in better)}. The "
             "method knows no repairs: if there was one, count the age from it."
         )
-    if 0.5 < (lowest := curve["reliability"].min()) <= 0.9:
+    if 0.5 < (lowest := reliability.min()) <= 0.9:
         yield f"The reliability falls only to {lowest:.2f}. The rest of the law is extrapolated."
-    if (highest := curve["reliability"].max()) < 0.5:
+    if (highest := reliability.max()) < 0.5:
         yield f"The reliability is never above {highest:.2f}. The start of the law is extrapolated."
-    if identified and curve["reliability"].between(0.01, 0.99).sum() < _FEWEST_POINTS:
+    if identified and ((reliability >= 0.01) & (reliability <= 0.99)).sum() < _FEWEST_POINTS:
         yield "Fewer than three ages have a reliability of 0.01 to 0.99, so the shape is a guess."
 
 

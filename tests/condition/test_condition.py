@@ -3,10 +3,16 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import optimize, stats
 
 from breaklab import InputError
-from breaklab.condition import FaultTree, condition_curve, fit_condition
+from breaklab.condition import (
+    FaultTree,
+    action_zones,
+    condition_curve,
+    fit_condition,
+    replacement_shares,
+)
 from breaklab.tables import published
 
 STATES = {
@@ -45,6 +51,61 @@ def test_the_published_indices_and_slope():
     assert beta.round(3).tolist() == [5.163, 4.887, 4.000, 3.740, 1.997, 1.033, -0.386, -1.565]
     pier = fit_condition(PIER)
     assert (round(pier.first_scale, 2), round(pier.first_shape, 3)) == (76.57, 5.647)
+
+
+def test_the_inputs_that_come_near_the_published_laws():
+    arm, support = (
+        fit_condition([(85, 100), (40, 84), (0, 39)], 90),
+        fit_condition(STATES["SA"], 90),
+    )
+    found = [arm.scale, arm.shape, arm.first_scale, arm.first_shape, support.scale, support.shape]
+    assert found == pytest.approx([65.52, 4.018, 67.03, 5.442, 67.89, 5.381], rel=1e-4)
+    assert (round(arm.max_gap, 3), round(support.max_gap, 3)) == (0.318, 0.251)
+
+
+@pytest.mark.parametrize("code", ["BPP", "PB", "EM"])
+def test_the_fit_and_its_r_squared_against_scipy(code):
+    fit = fit_condition(STATES[code])
+    age, r, used = (fit.curve[name].to_numpy() for name in ("age", "reliability", "used"))
+
+    def law(t, scale, shape):
+        return stats.weibull_min.sf(t, shape, scale=scale)
+
+    best = optimize.curve_fit(law, age[used], r[used], (70, 5), method="trf", ftol=1e-14)[0]
+    assert (fit.scale, fit.shape) == pytest.approx(best, rel=1e-5)
+    left = ((r - law(age, *best)) ** 2).sum() / ((r - r.mean()) ** 2).sum()
+    line = stats.linregress(np.log(age[1:]), np.log(-np.log(r[1:])))
+    assert (fit.r_squared, fit.first_r_squared) == pytest.approx((1 - left, line.rvalue**2))
+
+
+def test_the_ages_for_action():
+    # With a state for each point, the mean is 100 - t itself.
+    exact = condition_curve([(point, point) for point in range(100, -1, -1)], step=1)
+    assert action_zones(exact).to_numpy()[:, 1:].tolist() == [
+        [70, 100, 0],
+        [40, 69, 31],
+        [0, 39, 61],
+    ]
+    for seen, ages in [({5: 1, 9: 2}, [5, 9, np.nan]), ({5: 1, 30: 4, 35: 1}, [5, 30, 30])]:
+        np.testing.assert_equal(
+            action_zones(condition_curve(PIER, inspections=seen)).age.values, ages
+        )
+    for curve, words in [(fit_condition(PIER), "columns"), (exact.assign(mean=np.nan), "missing")]:
+        with pytest.raises(InputError, match=words):
+            action_zones(curve)
+
+
+@given(st.floats(0, 99), st.floats(0.5, 200))
+def test_the_shares_of_replacements_are_scipys_cut_normal(mean, sd):
+    cut = stats.truncnorm(-mean / sd, (100 - mean) / sd, mean, sd)
+    shares = -np.diff(cut.cdf([100, 85, 70, 55, 40, 25, 10, 0]))
+    assert replacement_shares(mean, sd).share.to_numpy() == pytest.approx(shares, abs=1e-9)
+
+
+@pytest.mark.parametrize(("given", "words"), [((100, 5), "failure_mean"), ((25, 0), "failure_sd")])
+def test_a_bad_index_at_failure_is_named(given, words):
+    with pytest.raises(InputError, match=words):
+        replacement_shares(*given)
 
 
 def test_accuracy_and_reliability_mean_what_they_say():
