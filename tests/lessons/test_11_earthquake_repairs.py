@@ -6,12 +6,12 @@ import ipywidgets as widgets
 import numpy as np
 import pytest
 from lessons import load, numbers, page, parts, press, says
+from scipy import stats
 
-from breaklab.seismic import ground_motions, logic_tree, repair_relation, town_repairs
+from breaklab.seismic import RELATIONS, ground_motions, logic_tree, repair_relation, town_repairs
 
 OURS = ground_motions(magnitude=7, distance_km=5, vs30=300)
-
-
+IN_PGA = ground_motions("PGA", magnitude=7, distance_km=5, vs30=300)
 TOWN = {"cast iron": 202, "ductile iron": 145, "PVC": 63}
 
 
@@ -23,7 +23,8 @@ def lesson():
 def shown(lesson, draw, **values):
     """A caption with its warnings."""
     returned = lesson.caption(draw, **values)
-    return returned if isinstance(returned, str) else " ".join(returned)
+    said = [returned] if isinstance(returned, str) else returned
+    return " ".join(part for part in said if isinstance(part, str))
 
 
 def share(relation, centre=0.6, method="RR4", **options):
@@ -83,6 +84,53 @@ def test_every_method_falls_short(lesson):
     assert abs(simulated - exact) < margin
 
 
+def test_the_mean_leans_on_extrapolation(lesson):
+    """Against a sum over the bells, with HAZUS written out."""
+    z, omega = np.linspace(-9, 9, 18_001), np.array([m.sigma_ln**-2 for m in OURS])
+    weight = np.outer(omega / omega.sum(), stats.norm.pdf(z) / stats.norm.pdf(z).sum())
+
+    def figures(cap, km=5):
+        motions = ground_motions(magnitude=7, distance_km=km, vs30=300)
+        pgv = np.array([m.median * np.exp(m.sigma_ln * z) for m in motions])
+        free, capped = 1e-4 * pgv**2.25, 1e-4 * np.minimum(pgv, cap) ** 2.25
+        rr4 = omega / omega.sum() @ capped[:, [8000, 9000, 10_000]] @ [0.2, 0.6, 0.2]
+        over = (weight * free)[pgv > cap].sum() / (weight * free).sum()
+        return 100 * weight[pgv > cap].sum(), 100 * over, 100 * rr4 / (weight * capped).sum()
+
+    (often, over, found), (_, over_150, found_150) = figures(100), figures(150)
+    _, far_over, far_found = figures(100, km=50)
+    says(
+        lesson,
+        f"About {often:.0f} % of our earthquakes",
+        f"{over:.0f} % of the exact mean comes from over 100 cm/s, and {over_150:.0f} % from over",
+        f"finds {found_150:.0f} % of the capped mean. Cap it at 100, and it finds {found:.0f} %",
+        f"Only {far_over:.0f} % of the mean comes",
+        f"still finds only {far_found:.0f} %",
+        "$RR_3$ is slightly too high",
+        "what the tree misses is extrapolated damage",
+        "That is so for ALA's straight line",
+    )
+    said = numbers(shown(lesson, "draw_cap"))
+    assert [said[1], said[2], said[-1]] == [round(often), round(over), round(found)]
+    assert 1 < share("HAZUS", method="RR3", cap=100) < 1.05
+    free, capped = (logic_tree(OURS, "HAZUS", cap=cap) for cap in (None, 100))
+    missed = [tree.exact_mean - tree.estimates["RR4"] for tree in (free, capped)]
+    assert missed[1] < missed[0] / 2
+    assert logic_tree(OURS).share_above(100) == pytest.approx(1 / 3, abs=0.01)
+
+
+@pytest.mark.parametrize("cap", [None, 150, 100])
+def test_rr3_comes_closest_with_or_without_a_cap(cap):
+    misses = {m: abs(share("HAZUS", method=m, cap=cap) - 1) for m in ("RR2", "RR3", "RR4")}
+    assert min(misses, key=misses.get) == "RR3"
+
+
+def test_only_an_uncapped_tree_always_runs_low(lesson):
+    says(lesson, "With no cap, a tree at ±σ runs low with any symmetric weights")
+    assert all(share(name, 0) < 1 for name in RELATIONS)
+    assert share("HAZUS", 0, cap=100) > 1
+
+
 def test_the_spreads(lesson):
     tree = logic_tree(OURS)
     rr, delta, branches = tree.estimates, tree.spreads, tree.branches
@@ -95,7 +143,7 @@ def test_the_spreads(lesson):
 
 
 def test_the_papers_conclusion_over_many_scenarios():
-    """The table in docs/seismic.md."""
+    """The table in docs/sources.md."""
     grid = itertools.product(np.arange(5, 8, 0.5), (0, 2, 5, 10, 20, 50, 100), (200, 300, 400, 760))
     motions = [ground_motions(magnitude=m, distance_km=d, vs30=v) for m, d, v in grid]
     found = {}
@@ -133,6 +181,62 @@ def test_the_crews(lesson):
     ala, hazus = (town_repairs(OURS, TOWN, n, dispersion=0).expected for n in ("ALA", "HAZUS"))
     says(lesson, f"it falls to {ala:.0f}", f"is {hazus:.0f}, or {hazus / ala:.0f} times")
     assert 1.9 < town.expected / ala < 2
+    ala, hazus = (
+        numbers(shown(lesson, "draw_crews", name=n, s=0, cap=100))[0] for n in ("ALA", "HAZUS")
+    )
+    says(lesson, f"down to {hazus:.0f}, still {hazus / ala:.0f} times")
+
+
+def test_the_crews_if_the_relations_scatter_averages_out(lesson):
+    factors = {
+        material: k * np.exp(1.15**2 / 2) for material, k in zip(TOWN, [1, 0.5, 0.5], strict=True)
+    }
+    town = town_repairs(OURS, TOWN, dispersion=0, factors=factors, seed=1)
+    half, most = (town.crews(days=5, repairs_per_day=2, confidence=c) for c in (0.5, 0.95))
+    says(lesson, f"the figures become {half} and about {round(most, -1)}")
+    assert 1 / 6 < (town.counts > 110).mean() < 1 / 4  # still "about 1 time in 5"
+
+
+def test_the_map(lesson):
+    says(lesson, "as much as 10 %", "twice the rate of the rest", "adds about a fifth")
+    rates, soft = lesson["pipe_by_pipe"], lesson["SOFT"]
+    iron = lesson["PIPES"].material == "cast iron"
+    west, east, far = (
+        rates(km, side, 200).table for km, side in [(1.2, 270), (1.2, 90), (10, 270)]
+    )
+    assert west.distance_km.to_numpy() == pytest.approx((lesson["PIPES"].x + 450) / 1000)
+    assert 0.9 < (east.rate / west.rate).min() < (east.rate / west.rate).max() < 1.1
+    assert west.rate[iron].mean() / west.rate[~iron].mean() == pytest.approx(2, abs=0.1)
+    assert (west.rate / rates(1.2, 270, 500).table.rate)[soft].between(1.17, 1.26).all()
+    assert (far.rate < west.rate).all()
+    assert far.rate[iron & soft].min() > far.rate[~(iron & soft)].max()
+    for name, omega in itertools.product(("ALA", "HAZUS"), np.eye(4)):
+        assert iron[rates(1.2, 90, 200, name, model_weights=omega).table.rate.idxmax()]
+    boore = [rates(1.2, 270, vs30, model_weights=[0, 1, 0, 0]).expected for vs30 in (200, 500)]
+    assert boore[0] < boore[1]
+    assert "torn apart" in shown(lesson, "draw_map", distance=0.5)
+    assert "torn apart" not in shown(lesson, "draw_map")
+
+
+@pytest.mark.parametrize(
+    ("measure", "typed", "words"),
+    [
+        (0, ("0.0001", "2.25", "0.3"), "the exact mean is 1.87 per km"),
+        (1, ("2", "1,5", "0"), f"RR2 = {np.mean([2 * m.median**1.5 for m in IN_PGA]):.3g}"),
+        (1, ("0.0001", "2.25", "1"), "Is a for PGA in g?"),
+        (0, ("-1", "2", "1"), "coefficient must be"),
+        (0, ("1", "225", "1"), "too steep"),
+    ],
+)
+def test_typing_a_relation(lesson, measure, typed, words):
+    says(lesson, "should be step 4's 1.87")
+    card = next(c for c in lesson.cards if getattr(c, "_draw", None) is lesson["draw_own"])
+    parts(card, widgets.Dropdown)[0].index = measure
+    for box, text in zip(parts(card, widgets.Text), typed, strict=True):
+        box.value = text
+    html = page(card)
+    press(card, "Reset")
+    assert words in html
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from breaklab.seismic import (
     ground_motions,
     logic_tree,
     material_factors,
+    pipe_repairs,
     repair_relation,
     town_repairs,
 )
@@ -24,6 +25,11 @@ from breaklab.seismic import (
 SCENARIO = {"magnitude": 7, "distance_km": 5, "vs30": 300}
 FOUR = ground_motions(**SCENARIO)
 TOWN = {"cast iron": 200, "PVC": 100}
+PIPES = pd.DataFrame(
+    {"x": [3000, -4000, 500], "y": [0, 13_000, 0], "length_m": [100, 250, 0]}, list("abc")
+).assign(material=["cast iron", "PVC", "PVC"])
+FAULT = [(0, -10_000), (0, 10_000)]
+IN_PGA = RepairRelation("invented", 2, 1.5, measure="pga")
 scenarios = st.fixed_dictionaries(
     {"magnitude": st.floats(5, 7.6), "distance_km": st.floats(0, 100), "vs30": st.floats(180, 1200)}
 )
@@ -31,6 +37,10 @@ scenarios = st.fixed_dictionaries(
 
 def invented(median, sigma_log10):
     return GroundMotion(f"Model {median}", "PGV", median, sigma_log10 * math.log(10))
+
+
+def mapped(pipes=PIPES, fault=FAULT, *relation, **options):
+    return pipe_repairs(pipes, fault, *relation, **{"magnitude": 7, "vs30": 300} | options)
 
 
 def test_the_models_match_openquake(shared):
@@ -201,6 +211,73 @@ def test_a_large_town_has_the_lognormal_interval():
     assert again.interval == town.interval != other.interval
 
 
+@given(scenarios, st.sampled_from(RELATIONS), st.floats(5, 300), st.floats(5, 300))
+def test_the_capped_mean_and_its_shares_against_brute_force(scenario, name, cap, level):
+    tree = logic_tree(ground_motions(**scenario), name, sigma_rr=0, cap=cap)
+    z = np.linspace(-12, 12, 12_001)
+    pgv = np.array([m.median * np.exp(m.sigma_ln * z) for m in tree.motions])
+    weight = np.outer(tree.model_weights, stats.norm.pdf(z) * (z[1] - z[0]))
+    rate = tree.relation.rate(np.minimum(pgv, cap))
+    mean, square = (weight * rate).sum(), (weight * rate**2).sum()
+    assert tree.exact_mean == pytest.approx(mean, rel=1e-3, abs=1e-12)
+    assert tree.exact_sd**2 + tree.exact_mean**2 == pytest.approx(square, rel=1e-3, abs=1e-12)
+    above = (weight * rate)[pgv > level].sum()
+    assert tree.share_above(level) * mean == pytest.approx(above, abs=0.01 * mean + 1e-12)
+
+
+def test_a_cap_reaches_every_estimate_and_the_simulation():
+    tree = logic_tree(FOUR, "HAZUS", sigma_rr=0, cap=10)
+    assert list(tree.estimates.values()) == pytest.approx([0.0001 * 10**2.25] * 4)
+    assert tree.simulate(100).rates.max() == pytest.approx(0.0001 * 10**2.25)
+    assert tree.branches.pgv.min() > 10
+    town = town_repairs(FOUR, TOWN, "HAZUS", cap=100)
+    assert town.expected == pytest.approx(230 * logic_tree(FOUR, "HAZUS", cap=100).exact_mean)
+    assert town.counts.mean() == pytest.approx(town.expected, rel=0.02)
+
+
+def test_a_relation_in_pga_with_factors_of_ones_own():
+    motion = ground_motion("Bindi2014", "PGA", **SCENARIO)
+    mean = 2 * stats.lognorm(1.5 * motion.sigma_ln, scale=motion.median**1.5).mean()
+    tree = logic_tree(motion, IN_PGA)
+    assert (tree.exact_mean, tree.branches.pga[4]) == pytest.approx((mean, motion.median))
+    town = town_repairs(motion, TOWN, IN_PGA, factors={"Cast iron": 1, "pvc": 0.25}, draws=2)
+    assert (town.expected, town.warnings) == (pytest.approx(225 * mean), ())
+    alike = town_repairs(motion, TOWN, IN_PGA, draws=2)
+    assert alike.expected == pytest.approx(300 * mean)
+    assert "all materials count alike" in alike.warnings[0]
+
+
+@pytest.mark.parametrize("relation", ["ALA", "Isoyama", IN_PGA])
+@pytest.mark.parametrize("cap", [None, 40])
+def test_each_pipe_is_a_town_of_its_own(relation, cap):
+    soil, options = [200, 760, 400], {"cap": cap, "model_weights": [0.1, 0.2, 0.3, 0.4]}
+    found = mapped(PIPES, FAULT, relation, vs30=soil, mechanism="reverse", **options)
+    assert found.table.distance_km.to_dict() == {"a": 3, "b": 5, "c": 0.5}
+    for pipe, km, vs30 in zip(PIPES.itertuples(), [3, 5, 0.5], soil, strict=True):
+        site = {"distance_km": km, "vs30": vs30, "mechanism": "reverse"}
+        motions = ground_motions(getattr(relation, "measure", "PGV"), magnitude=7, **site)
+        town = town_repairs(motions, {pipe.material: 1}, relation, draws=2, **options)
+        assert found.table.rate[pipe.Index] == pytest.approx(town.expected)
+    assert found.expected == pytest.approx(found.table.rate @ [0.1, 0.25, 0])
+    assert "extrapolated" in mapped(magnitude=8)._repr_html_()
+
+
+@given(st.integers(0, 1000), st.integers(1, 5))
+def test_the_distance_is_to_the_nearest_point_of_a_bent_fault(seed, corners):
+    rng = np.random.default_rng(seed)
+    trace, places = rng.uniform(-2e4, 2e4, (corners, 2)), rng.uniform(-3e4, 3e4, (3, 2))
+    along = np.linspace(0, corners - 1, 4001)
+    dense = np.column_stack([np.interp(along, range(corners), axis) for axis in trace.T])
+    nearest = np.linalg.norm(places[:, None] - dense, axis=2).min(axis=1) / 1000
+    found = mapped(PIPES.assign(x=places[:, 0], y=places[:, 1]), [trace[0], *trace][corners == 1 :])
+    assert found.table.distance_km.to_numpy() == pytest.approx(nearest, abs=0.03)
+
+
+def test_many_pipes_give_what_few_do():
+    many = mapped(pd.concat([PIPES] * 1500), FAULT, "Isoyama").table.rate.to_numpy()
+    assert many == pytest.approx(np.tile(mapped(PIPES, FAULT, "Isoyama").table.rate, 1500))
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [
@@ -212,6 +289,27 @@ def test_a_large_town_has_the_lognormal_interval():
         (lambda: ground_motions(**SCENARIO | {"magnitude": math.nan}), "magnitude"),
         (lambda: ground_motions(**SCENARIO | {"vs30": 0}), "vs30"),
         (lambda: ground_motions(magnitude=[5, 6], distance_km=[1, 2, 3], vs30=400), "shapes"),
+        (lambda: mapped(PIPES[:0]), "one or more rows"),
+        (lambda: mapped(PIPES.drop(columns=["x", "y"])), "no column x, y"),
+        (lambda: mapped(PIPES.assign(x=[1, None, 3])), "Pipe b: x must be a number"),
+        (lambda: mapped(PIPES.assign(length_m=[1, 2, -3])), "Pipe c: length_m.*0 or more"),
+        (lambda: mapped(PIPES.assign(material=["PVC", None, "PVC"])), "Pipe b has no material"),
+        (lambda: mapped(PIPES.assign(material="oak")), "'oak'"),
+        (lambda: mapped(fault=[1, 2, 3]), "points"),
+        (lambda: mapped(fault=[(3.1, 36.7), (3.4, 36.9)]), "not in degrees"),
+        (lambda: mapped(fault=(500_000, 4_800_000)), "one map grid"),
+        (lambda: mapped(vs30=[300, 400]), "each of the 3 pipes"),
+        (lambda: mapped(vs30=pd.Series(300, list("cba"))), "index"),
+        (lambda: mapped(factors={"PVC": 1}), "'cast iron'"),
+        (lambda: mapped(factors={"PVC": -1}), "factor of PVC"),
+        (lambda: mapped(factors=[1, 2]), "must map"),
+        (lambda: mapped(cap=0), "cap"),
+        (lambda: logic_tree(FOUR, cap=-1), "cap"),
+        (lambda: logic_tree(FOUR).share_above(0), "level"),
+        (lambda: logic_tree(FOUR, IN_PGA), "need PGA"),
+        (lambda: RepairRelation("mine", 1, 2, measure="SA"), "no measure 'SA'"),
+        (lambda: mapped(PIPES, FAULT, RepairRelation("mine", 1, 225)), "too steep"),
+        (lambda: town_repairs(FOUR, TOWN, RepairRelation("mine", 1, 9)), "Check that its"),
         (lambda: logic_tree([]), "one or more"),
         (lambda: logic_tree(30), "one or more"),
         (lambda: logic_tree(ground_motions("PGA", **SCENARIO)), "need PGV"),
