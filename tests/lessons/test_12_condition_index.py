@@ -3,7 +3,8 @@
 import ipywidgets as widgets
 import numpy as np
 import pytest
-from lessons import load, numbers, page, parts, press
+from lessons import load, numbers, page, parts, press, says
+from scipy import stats
 
 from breaklab.condition import FaultTree, condition_curve, fit_condition
 
@@ -42,6 +43,52 @@ def test_the_laws(lesson):
     assert f"{fits['BPP'].shape:.2f} against a published {paper['shape'].BPP:.2f}" in lesson.text
 
 
+def test_the_zones_and_the_replacements(lesson):
+    def entered(states):
+        curve = condition_curve(states)
+        return [curve.age[curve["mean"] < limit].min() for limit in (70, 40)]
+
+    arm, pier = entered(lesson["STATES"]["BPP"]), entered(lesson["PIER"])
+    below = 100 * stats.truncnorm(-2, 6, 25, 12.5).cdf([10, 40])
+    says(
+        lesson,
+        "second zone at {:.0f} years and the third at {:.0f}".format(*arm),
+        "pier does so at {:.0f} and {:.0f}".format(*pier),
+        f"{below[1] - below[0]:.0f} % come in the *poor*",
+        f"only {below[0]:.0f} % in the band",
+        f"And {100 - below[1]:.0f} % come before",
+        f"removes {100 * stats.norm.cdf(-2):.0f} % of the bell",
+        f"second zone at {entered(lesson['THREE_STATES'])[0]:.0f} years, not {arm[0]:.0f}",
+    )
+    assert numbers(lesson.caption("draw_actions"))[:3] == [*arm, round(100 - below[1])]
+    assert "Zone 40 to 69: from 12 years. Zone 0 to 39: from 30" in lesson.caption("draw_own")[0]
+
+
+def test_the_second_reading(lesson):
+    recovered, paper = lesson["RECOVERED"], lesson["PAPER"]
+    arm, age = recovered["BPP"], np.arange(101)
+    by_hand = lesson["law_from_states"](lesson["THREE_STATES"], life=90)
+    assert by_hand == pytest.approx([arm.scale, arm.shape], rel=1e-4)
+    for code, fit in recovered.items():
+        printed = stats.weibull_min.sf(age, paper["shape"][code], scale=paper["scale"][code])
+        assert np.abs(fit.reliability(age) - printed).max() < 0.01
+        assert fit.max_gap > fit.gap_limit
+    says(
+        lesson,
+        f"we get {arm.first_scale:.2f} and {arm.first_shape:.2f}",
+        "under 2 years apart",
+        "The three recovered ones fail",
+        f"$D = {arm.max_gap:.3f}$, fails either",
+        f"has {arm.r_squared:.3f}, and misses its staircase by nearly a third",
+    )
+    assert 0 < arm.first_scale - arm.scale < 2
+    assert 0.3 < arm.max_gap < 1 / 3
+    assert "Refined: 65.5 and 4.02" in lesson.caption("draw_fits", code="BPP in three", life=90)
+    for fit in recovered.values():
+        slow, fast = (fit_condition(fit.states, 90, decline=d).scale / fit.scale for d in (0.5, 2))
+        assert (slow, fast) == pytest.approx((2, 0.5), rel=0.12)  # "on either reading"
+
+
 def test_the_test_proves_nothing(lesson):
     assert f"the threshold is {1.63 / 50**0.5:.4f}" in lesson.text
     for code in lesson["STATES"]:
@@ -73,14 +120,16 @@ def test_what_the_inspections_leave_open(lesson):
 
 
 def test_the_spillway(lesson):
-    ours, printed = lesson["LAWS"].values()
+    ours, recovered, printed = lesson["LAWS"].values()
 
     def age(laws=ours, pair=None):
         return lesson["spillway"](laws, pair).age_at(0.9)
 
     alone = [age({code: law}) for code, law in ours.items()]
     for words in (
-        f"at {age():.0f} years by our laws, and at {age(printed):.0f} by the published",
+        f"under 0.9 at {age():.0f} years",
+        f"hardly moves, to {age(recovered):.0f} years",
+        f"published laws give {age(printed):.0f} years",
         f"about {age():.0f} years",
         f"until it is {min(alone):.0f} years old",
         f"about {np.mean(alone):.0f} years, the average",
@@ -88,13 +137,34 @@ def test_the_spillway(lesson):
     ):
         assert words in lesson.text
     assert round(age(pair=("EM", "EM 2")) - age()) == 4
-    assert age(pair=("RBAP", "RBAP 2")) - age() < 0.1
+    says(lesson, "a second arm three months", "nearly three years", "each has a 3.7 % chance")
+    assert round(12 * (age(pair=("BPP", "BPP 2")) - age())) == 3
+    chances = FaultTree(recovered).failure_chances(age(recovered))
+    for code in ("BPP", "EM"):
+        assert round(100 * chances[code], 1) == 3.7
+        assert 2.7 < age(recovered, (code, f"{code} 2")) - age(recovered) < 3
+    assert lesson.caption("draw_spillway", laws=recovered).endswith("about level with EM.")
+    assert "level" not in lesson.caption("draw_spillway")
+    for laws in (ours, recovered, printed):
+        assert age(laws, ("RBAP", "RBAP 2")) - age(laws) < 0.1
     for laws in (ours, printed):
         tree = FaultTree(laws)
         assert tree.governing(age(laws)) == "EM" == min(laws, key=lambda c: tree.laws[c][1])
         assert min(laws, key=tree.laws.get) != "EM"
-    finer = [(85, 100), (70, 84), (55, 69), (40, 54), (25, 39), (0, 24)]
-    assert fit_condition(finer).shape > 1.3 * ours["EM"].shape
+
+
+def test_a_wide_state_makes_a_small_shape_whatever_their_number(lesson):
+    says(
+        lesson, "one very wide state", "Split the anchorage's state at 55, and it no longer governs"
+    )
+    split = fit_condition([(70, 100), (55, 69), (25, 54), (0, 24)])
+    for laws in lesson["LAWS"].values():
+        tree = FaultTree(laws | {"EM": split})
+        assert tree.governing(tree.age_at(0.9)) != "EM"
+    three_even = fit_condition([(70, 100), (40, 69), (0, 39)])
+    four_with_the_wide = fit_condition([(85, 100), (70, 84), (25, 69), (0, 24)])
+    assert four_with_the_wide.shape < lesson["FITS"]["EM"].shape < split.shape < three_even.shape
+    assert fit_condition(lesson["STATES"]["BPP"], 90).shape > 1.5 * lesson["RECOVERED"]["BPP"].shape
 
 
 @pytest.mark.parametrize(
@@ -112,7 +182,7 @@ def test_the_spillway(lesson):
 )
 def test_typing_states_and_inspections(lesson, box, edit, words):
     card = next(c for c in lesson.cards if getattr(c, "_draw", None) is lesson["draw_own"])
-    _, own, _, assumed = numbers(lesson.caption("draw_own")[0])
+    _, own, _, assumed, *_ = numbers(lesson.caption("draw_own")[0])
     assert f"falls from {assumed:.0f} years to {own:.0f}" in lesson.text
     text = parts(card, widgets.Textarea)[box]
     text.value = edit(text.value)
