@@ -1,8 +1,9 @@
 """A rigid pipe in a trench: its loads, its ring, its run as a beam, and how reliable each is.
 
 A `BuriedPipe` holds the dimensions and the soil, and `.but` changes some. `loads` gives what bears
-on it, `ring` its margin across the section, and `beam` its margin along the run. `pipe_problem`
-hands either to `breaklab.reliability`, and `beta_map` does so over a grid. It is no design code.
+on it. `ring` gives its margins across the section, and `beam` along the run: one against the first
+crack, and one against plastic collapse. `pipe_problem` hands any of them to `breaklab.reliability`,
+and `beta_map` does so over a grid. It is no design code.
 
 >>> pipe = BuriedPipe()
 >>> ring(pipe.but(bedding_degrees=30)).margin < ring(pipe).margin

@@ -15,11 +15,19 @@ from breaklab.buried._pipe import RESOLUTION, BuriedPipe
 _LARGE_SETTLEMENT = 0.1  # m
 
 
+def _second_moment(v: Any) -> Any:
+    return math.pi * (v.outer_diameter**4 - v.bore**4) / 64
+
+
 def _stiffnesses(v: Any) -> tuple[Any, Any]:
     """The pipe's EI (N·m²), and Vesic's k (N/m²) for the soil under its whole width."""
-    rigidity = v.concrete_modulus * math.pi * (v.outer_diameter**4 - v.bore**4) / 64
+    rigidity = v.concrete_modulus * _second_moment(v)
     relative = v.soil_modulus * v.outer_diameter**4 / rigidity
     return rigidity, 0.65 * v.soil_modulus / (1 - v.poisson_ratio**2) * relative ** (1 / 12)
+
+
+def cracking_moment(v: Any) -> Any:
+    return v.tensile_strength * _second_moment(v) / (v.outer_diameter / 2)
 
 
 def plastic_moment(v: Any, as_published: bool) -> Any:
@@ -65,7 +73,8 @@ class Run:
 class Beam:
     """`profile` has the `settlement` (m, downwards) and `moment` (N·m, sagging) by position (m).
 
-    `max_moment` is the greatest in size, at `max_at`. `margin` is G2. `rigidity` is EI (N·m²) and
+    `max_moment` is the greatest in size, at `max_at`. The pipe first cracks at `cracking_moment`,
+    and collapses at `plastic_moment`. `margin` is G2, against collapse. `rigidity` is EI (N·m²) and
     `foundation` is k (N/m²) before any step. `joints`, `trucks` and `step` are positions.
     """
 
@@ -80,19 +89,29 @@ class Beam:
     step: float
     profile: pd.DataFrame
     warnings: tuple[str, ...]
+    cracking_moment: float = math.nan
+
+    @property
+    def cracking_margin(self) -> float:
+        """The moment to spare before the first crack (N·m)."""
+        return self.cracking_moment - self.max_moment
 
     def __repr__(self) -> str:
         found = (
             f"G2 = {self.margin:.4g}: {self.max_moment / 1000:.4g} kN·m at {self.max_at:.4g} m, "
             f"against a plastic moment of {self.plastic_moment / 1000:.4g} kN·m"
         )
-        return "\n".join([found, *self.warnings])
+        crack = f"The first crack comes at {self.cracking_moment / 1000:.4g} kN·m"
+        return "\n".join([found, crack, *self.warnings])
 
 
 def beam(pipe: BuriedPipe, *, as_published: bool = False) -> Beam:
-    """Solve EI w'''' + k w = q along the run, and G2 = Mp / max |M| - 1, which fails at 0 or less.
+    """Solve EI w'''' + k w = q along the run. It collapses if G2 = Mp / max |M| - 1 ≤ 0.
 
         Mp = (D³ - d³) (σc + σt) / 12 × sin(π σt / (σc + σt))
+
+    It first cracks at Mcr = σt I / (D / 2), with I = π (D⁴ - d⁴) / 64. The moments are those of the
+    uncracked pipe, even past Mcr.
 
     The settlement w and the diameters D and d are in m, q in N/m, the moments in N·m, and k and the
     strengths in Pa. For small settlements, on springs that also pull (Hetenyi, 1946; Vesic, 1961).
@@ -102,6 +121,7 @@ def beam(pipe: BuriedPipe, *, as_published: bool = False) -> Beam:
 
     >>> beam(BuriedPipe())
     G2 = 13.74: 26.13 kN·m at 28.9 m, against a plastic moment of 385 kN·m
+    The first crack comes at 179.9 kN·m
     """
     run, (rigidity, k), (earth, traffic, own, _) = Run(pipe), _stiffnesses(pipe), acting(pipe)
     settlement, moment = run.solve(rigidity, k, earth + own, traffic)
@@ -132,4 +152,5 @@ def beam(pipe: BuriedPipe, *, as_published: bool = False) -> Beam:
             {"settlement": settlement, "moment": moment}, pd.Index(run.nodes, name="position")
         ),
         warnings=(*warnings,),
+        cracking_moment=cracking_moment(pipe),
     )

@@ -1,4 +1,4 @@
-"""The two limit states as reliability problems, and maps of their indices."""
+"""The limit states as reliability problems, and maps of their indices."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from breaklab._checks import floats, positive
 from breaklab._errors import InputError
-from breaklab.buried._beam import Run, plastic_moment
+from breaklab.buried._beam import Run, cracking_moment, plastic_moment
 from breaklab.buried._loads import varied
 from breaklab.buried._pipe import BuriedPipe
 from breaklab.buried._ring import ring_margin
 from breaklab.reliability import Problem, form, gumbel, lognormal, normal
 
-Limit = Literal["ring", "beam", "beam ratio"]
+Limit = Literal["ring", "beam", "beam ratio", "ring cracking", "beam cracking"]
 # All assumed: the family, and the coefficient of variation.
 _VARIABLES: dict[str, tuple[Callable[[float, float], Any], float]] = {
     "backfill_weight": (normal, 0.10),
@@ -32,13 +32,15 @@ _UNUSED = {
     "ring": {"soil_modulus", "concrete_modulus"},
     "beam": {"bedding_degrees"},
     "beam ratio": {"bedding_degrees"},
+    "ring cracking": {"soil_modulus", "concrete_modulus", "compressive_strength"},
+    "beam cracking": {"bedding_degrees", "compressive_strength"},
 }
 _STEP = 0.01  # standard deviations, as in fosm
 
 
 def _sds(pipe: BuriedPipe, limit: Limit, cv: Mapping[str, float] | None) -> dict[str, float]:
     if limit not in _UNUSED:
-        raise InputError(f"limit must be 'ring', 'beam' or 'beam ratio'; got {limit!r}.")
+        raise InputError(f"limit must be one of {', '.join(map(repr, _UNUSED))}; got {limit!r}.")
     scatter = {name: usual for name, (_, usual) in _VARIABLES.items()}
     for name, value in (cv or {}).items():
         if name not in scatter:
@@ -54,13 +56,15 @@ def _sds(pipe: BuriedPipe, limit: Limit, cv: Mapping[str, float] | None) -> dict
 
 
 def _limit_state(pipe: BuriedPipe, limit: Limit, as_published: bool) -> Callable[..., Any]:
-    run = None if limit == "ring" else Run(pipe)
+    run = Run(pipe) if limit in ("beam", "beam ratio", "beam cracking") else None
 
     def g(**draws: Any) -> Any:
         columns = np.broadcast_arrays(*draws.values())
         v = varied(pipe, {name: c.ravel() for name, c in zip(draws, columns, strict=True)})
         if run is None:
-            margin = ring_margin(v)
+            margin = ring_margin(v, cracking=limit == "ring cracking")
+        elif limit == "beam cracking":
+            margin = cracking_moment(v) - run.max_moments(v)
         else:
             strength, moment = plastic_moment(v, as_published), run.max_moments(v)
             margin = strength - moment if limit == "beam" else strength / moment - 1
@@ -78,14 +82,19 @@ def pipe_problem(
 ) -> Problem:
     """A limit state with the pipe's values as means, for any method of `breaklab.reliability`.
 
-    "ring" is G1, "beam ratio" is G2 = Mp / M - 1, and "beam" is Mp - M, the same failure in a form
-    that suits Cornell's index better. The variables are independent, with assumed distributions.
-    `cv` replaces their coefficients of variation by name, and 0 fixes one. A draw that cannot
-    happen, such as a bed of over 180°, is moved to the nearest value that can.
+    Three limits are plastic collapse: "ring" is G1, "beam ratio" is G2 = Mp / M - 1, and "beam" is
+    Mp - M, the same failure in a form that suits Cornell's index better. Two are the first crack:
+    "ring cracking" and "beam cracking" are Mcr - |M|, the `cracking_margin` of `ring` and `beam`.
+
+    The variables are independent, with assumed distributions. `cv` replaces their coefficients of
+    variation by name, and 0 fixes one. A draw that cannot happen, such as a bed of over 180°, is
+    moved to the nearest value that can.
 
     >>> from breaklab.reliability import fosm
     >>> round(fosm(pipe_problem(BuriedPipe())).beta, 2)
     4.24
+    >>> round(form(pipe_problem(BuriedPipe(), "ring cracking")).pf, 2)
+    0.45
     """
     sds = _sds(pipe, limit, cv)
     variables = {name: _VARIABLES[name][0](getattr(pipe, name), sd) for name, sd in sds.items()}

@@ -1,7 +1,7 @@
-"""Across the pipe: a thin elastic ring, checked against a perfectly plastic wall."""
+"""Across the pipe: a thin elastic ring, checked for its first crack and for plastic collapse."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -43,9 +43,16 @@ def _margin(v: Any, moment: Any, thrust: Any) -> Any:
     )
 
 
-def ring_margin(v: Any) -> Any:
-    """G1, for each draw."""
-    return _margin(v, *_forces(v, np.array([*_SECTIONS.values()], float)[:, None])).min(axis=0)
+def _cracking_moment(v: Any, thrust: Any) -> Any:
+    return (v.tensile_strength + thrust / v.wall) * v.wall**2 / 6
+
+
+def ring_margin(v: Any, cracking: bool) -> Any:
+    """G1, or else the moment to spare before the first crack, for each draw."""
+    moment, thrust = _forces(v, np.array([*_SECTIONS.values()], float)[:, None])
+    if cracking:
+        return (_cracking_moment(v, thrust) - np.abs(moment)).min(axis=0)
+    return _margin(v, moment, thrust).min(axis=0)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -55,32 +62,46 @@ class Ring:
     `margin` is the least of the three, G1, and `governing` names its section. `profile` has the
     same columns at each degree from the crown. A positive moment stretches the inner face, and a
     positive thrust is compression.
+
+    Those margins are against collapse. `cracking_moments` has the moment at which each section
+    first cracks, and `cracking_margin` is the least that any has to spare (both N·m/m).
     """
 
     margin: float
     governing: str
     sections: pd.DataFrame
     profile: pd.DataFrame
+    cracking_margin: float = math.nan
+    cracking_moments: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))
 
     def __repr__(self) -> str:
         table = self.sections.to_string(float_format="%.4g")
-        return f"G1 = {self.margin:.4f}, at the {self.governing}\n{table}"
+        return (
+            f"G1 = {self.margin:.4f}, at the {self.governing}\n{table}\n"
+            f"Margin against the first crack: {self.cracking_margin:.4g} N·m/m"
+        )
 
 
 def ring(pipe: BuriedPipe) -> Ring:
-    """The forces round the wall, and its limit state, which fails at zero or less:
+    """The forces round the wall, and two limit states. A section collapses at G1 ≤ 0:
 
         G1 = 1 - 8 |M| / ((σc + σt) e²) - (2 N / ((σc + σt) e) - (σc - σt) / (σc + σt))²
 
+    Long before, it first cracks, when its stretched face reaches σt:
+
+        |M| = Mcr = (σt + N / e) e² / 6
+
     M is in N·m/m, N in N/m, the wall e in m, and the strengths σc and σt in Pa. For a thin, rigid
-    ring with a perfectly plastic wall.
+    ring. The wall is elastic for Mcr, and perfectly plastic for G1, which needs steel in it.
 
     The load is uniform over the ring's width, the reaction over the bed's, and the side pressure
-    over the height. The limit state is that of Benmansour et al. (1997), rebuilt from equilibrium.
+    over the height. G1 is that of Benmansour et al. (1997), rebuilt from equilibrium.
 
     >>> found = ring(BuriedPipe())
     >>> round(found.margin, 4), found.governing
     (0.2154, 'invert')
+    >>> round(found.sections.moment["invert"]), round(found.cracking_moments["invert"])
+    (4243, 4343)
     """
     degrees = pd.RangeIndex(181, name="degrees")
     moment, thrust = _forces(pipe, degrees.to_numpy(float))
@@ -88,4 +109,6 @@ def ring(pipe: BuriedPipe) -> Ring:
     profile = pd.DataFrame(columns, degrees)
     sections = profile.loc[list(_SECTIONS.values())].set_axis(list(_SECTIONS))
     margins = sections["margin"]
-    return Ring(float(margins.min()), str(margins.idxmin()), sections, profile)
+    cracking = _cracking_moment(pipe, sections["thrust"]).rename("cracking_moment")
+    spare = float((cracking - sections["moment"].abs()).min())
+    return Ring(float(margins.min()), str(margins.idxmin()), sections, profile, spare, cracking)

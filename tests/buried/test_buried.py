@@ -131,6 +131,31 @@ def test_beam(pipe, stiffnesses, moments, strengths, indices):
     assert [found.margin, *ratios, cornell(pipe, "beam")] == near(indices)
 
 
+@given(st.floats(10, 180), st.floats(0.5, 8), st.floats(1, 4), st.floats(0.04, 0.1))
+def test_a_ring_first_cracks_when_its_greatest_stress_is_the_strength(bedding, cover, width, wall):
+    pipe = D800.but(bedding_degrees=bedding, cover=cover, trench_width=width, wall=wall)
+    found = ring(pipe)
+    forces = found.profile  # at every degree, and not only the three sections
+    stress = (forces.moment.abs() * (wall / 2) / (wall**3 / 12) - forces.thrust / wall).max()
+    assert (found.cracking_margin > 0) == (stress < pipe.tensile_strength)
+    on_the_point = ring(pipe.but(tensile_strength=stress, compressive_strength=10 * stress))
+    assert on_the_point.cracking_margin == pytest.approx(0, abs=1e-6)
+    assert on_the_point.margin > 0  # it has yet to collapse
+
+
+@pytest.mark.parametrize("pipe", [D300, D800, D2000])
+def test_a_beam_first_cracks_at_the_moment_of_a_linear_stress(pipe):
+    y = np.linspace(-0.5, 0.5, 20_001) * pipe.outer_diameter
+    outer, inner = (
+        np.sqrt(np.maximum(d**2 - 4 * y**2, 0)) for d in (pipe.outer_diameter, pipe.bore)
+    )
+    found, stress = beam(pipe), pipe.tensile_strength * y / y[-1]
+    assert found.cracking_moment == near(np.trapezoid(stress * (outer - inner) * y, y))
+    assert found.cracking_moment < found.plastic_moment / 2
+    weaker = pipe.but(tensile_strength=4e6 * found.max_moment / found.cracking_moment)
+    assert beam(weaker).cracking_margin == pytest.approx(0, abs=1e-6)
+
+
 def test_hetenyi_uniform_load():
     pipe = D300.but(traffic=0, joint_stiffness=math.inf, run_length=60)
     found, q = beam(pipe), loads(pipe).earth + loads(pipe).own_weight
@@ -253,7 +278,7 @@ def test_bad_options():
             call()
 
 
-@pytest.mark.parametrize("limit", ["ring", "beam", "beam ratio"])
+@pytest.mark.parametrize("limit", ["ring", "beam", "beam ratio", "ring cracking", "beam cracking"])
 def test_a_map_is_the_methods_cell_by_cell(limit):
     found = beta_map(D300, limit, cover=[1, 3], trench_width=[0.3, 0.6, 1.5])
     assert found[0.3].isna().all()
@@ -271,6 +296,12 @@ def test_the_problems_are_the_models():
         one_by_one = [margin(D300.but(**row)).margin for row in draws.to_dict("records")]
         assert list(problem.evaluate(draws)) == near(one_by_one, 1e-6)
         assert problem.g(**draws.iloc[0]) == near(one_by_one[0], 1e-6)
+    for limit, model in (("ring cracking", ring), ("beam cracking", beam)):
+        problem = pipe_problem(D300, limit)
+        draws = problem.sample(3)
+        one_by_one = [model(D300.but(**row)).cracking_margin for row in draws.to_dict("records")]
+        assert list(problem.evaluate(draws)) == near(one_by_one, 1e-6)
+        assert "compressive_strength" not in problem.names
     fixed = pipe_problem(D800.but(traffic=0), cv={"bedding_degrees": 0, "tensile_strength": 0.2})
     assert not {"traffic", "bedding_degrees"} & set(fixed.names)
     assert fixed.variables["tensile_strength"].std() == near(0.8e6)
