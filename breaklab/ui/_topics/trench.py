@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Annulus, Circle, Polygon, Rectangle, Wedge
+from matplotlib.patches import Annulus, Circle, Polygon, Rectangle
 from numpy.typing import ArrayLike
 
 from breaklab._checks import FloatArray
@@ -18,7 +18,9 @@ from breaklab.ui._kit.style import colours
 
 _GROUND, _BACKFILL, _BED, _SOFT, _CONCRETE = "#d9cdb8", "#f4ecdc", "#a8946f", "#dfe3d0", "#6f7d88"
 _BED_DEPTH = 0.15  # m
-_LOAD_SCALE = 1 / 110e3  # metres of arrow for each N/m
+_LOAD_SCALE = 1 / 55e3  # metres of arrow for each N/m, in the whole trench
+_SKY = 1.4  # m of the picture above the road
+_FULL_LOAD = 200e3  # N/m, at which the arrows on a ring reach the top of its picture
 _MOST_MOMENT = 60  # kN·m, the reach of the moment band
 _LEVEL, _DEEPEST = 165, 85  # the heights, on the moment's scale, of no settlement and the most
 
@@ -29,13 +31,22 @@ def _arrow(ax: Axes, tip: ArrayLike, tail: ArrayLike, colour: str, width: float 
     ax.annotate("", (x, y), (from_x, from_y), arrowprops=style, annotation_clip=False)
 
 
+def _mark(ax: Axes, x: ArrayLike, y: ArrayLike, *, cracked: bool, collapsed: bool) -> None:
+    if collapsed:
+        ax.plot(x, y, "X", ms=11, mec="white", color=colours.first)
+    elif cracked:
+        ax.plot(x, y, "D", ms=6, mew=1.8, mfc="white", color=colours.first)
+
+
 def _section(ax: Axes, pipe: BuriedPipe, width: float, centre: float, bottom: float) -> None:
     """Ground, backfill, bed and pipe. Heights are measured up from the road."""
     outer, half = pipe.outer_diameter / 2, pipe.bedding_degrees / 2
     floor = centre - outer - _BED_DEPTH
     ax.add_artist(Rectangle((-20, bottom), 40, -bottom, color=_GROUND, lw=0))
     ax.add_artist(Rectangle((-width / 2, floor), width, -floor, fc=_BACKFILL, ec=_BED, lw=1))
-    ax.add_artist(Wedge((0, centre), outer + _BED_DEPTH, 270 - half, 270 + half, color=_BED, lw=0))
+    arc, reach = np.radians(np.linspace(-half, half, 41)), outer + _BED_DEPTH
+    bed = np.c_[np.clip(reach * np.sin(arc), -width / 2, width / 2), centre - reach * np.cos(arc)]
+    ax.add_artist(Polygon([(0, centre), *bed], color=_BED, lw=0))
     ax.add_artist(Circle((0, centre), outer, color="white", lw=0))
     ax.add_artist(Annulus((0, centre), outer, pipe.wall, color=_CONCRETE, lw=0))
     ax.set_aspect("equal")
@@ -46,8 +57,12 @@ def draw_trench(ax: Axes, pipe: BuriedPipe, width: float | None = None, depth: f
     """The section to scale, down to `depth` (m), with an arrow for each load on the pipe.
 
     `width` draws another trench than the pipe's own, such as one too narrow for it, without loads.
+    The picture grows if the trench needs more room.
     """
     outer = pipe.outer_diameter / 2
+    depth = max(
+        depth, pipe.cover + 2 * outer + _BED_DEPTH + 0.1, (width or pipe.trench_width) + 0.4
+    )
     _section(ax, pipe, width or pipe.trench_width, -pipe.cover - outer, -depth)
     ax.plot([-20, 20], [0, 0], color=colours.data, lw=3)
     for centre in (-1.25, 1.25) if pipe.traffic else ():
@@ -64,13 +79,13 @@ def draw_trench(ax: Axes, pipe: BuriedPipe, width: float | None = None, depth: f
         ):
             x, crown = side * outer / 2, -pipe.cover
             if load:
-                _arrow(ax, (x, crown), (x, crown + 2 * _LOAD_SCALE * load), colour, 2.5)
+                _arrow(ax, (x, crown), (x, min(crown + _LOAD_SCALE * load, _SKY)), colour, 2.5)
         if found.trench < found.embankment:  # the walls hold the backfill up
             for x in (-pipe.trench_width / 2, pipe.trench_width / 2):
                 for top in np.arange(0.1, pipe.cover - 0.35, 0.9):
                     _arrow(ax, (x, -top), (x, -top - 0.55), colours.data, 1)
     ticks = np.arange(0, depth, 2)
-    ax.set(xlim=(-depth / 2, depth / 2), ylim=(-depth, 1.1), xlabel="Across the road (m)")
+    ax.set(xlim=(-depth / 2, depth / 2), ylim=(-depth, _SKY), xlabel="Across the road (m)")
     ax.set_yticks(-ticks, [f"{tick:g}" for tick in ticks])
     ax.set_ylabel("Depth (m)")
 
@@ -78,11 +93,13 @@ def draw_trench(ax: Axes, pipe: BuriedPipe, width: float | None = None, depth: f
 def draw_ring(ax: Axes, pipe: BuriedPipe, full_scale: float = 15e3) -> None:
     """The pipe on its bed, with the moment drawn on the stretched side of the wall.
 
-    A moment of `full_scale` (N·m/m) is drawn one radius long.
+    A moment of `full_scale` (N·m/m) is drawn one radius long. A hollow diamond marks each section
+    that has cracked, and a cross each that has collapsed.
     """
     outer, radius, found = pipe.outer_diameter / 2, pipe.radius, ring(pipe)
-    centre, reach = -pipe.cover - outer, 2.3 * outer
-    _section(ax, pipe, pipe.trench_width, centre, centre - 2 * reach)
+    centre, reach = -pipe.cover - outer, max(3.4 * outer, 0.54 * pipe.trench_width)
+    bottom, top = centre - 1.5 * outer - 2 * _BED_DEPTH, centre + 3 * outer
+    _section(ax, pipe, pipe.trench_width, centre, bottom)
     half = found.profile["moment"].to_numpy()
     moment, angle = np.append(half, half[-2::-1]), np.radians(np.arange(361))
     outward = np.array([np.sin(angle), np.cos(angle)])
@@ -92,10 +109,10 @@ def draw_ring(ax: Axes, pipe: BuriedPipe, full_scale: float = 15e3) -> None:
     ax.add_artist(Polygon(band, color=colours.model, alpha=0.3, lw=0))
     ax.plot(*line, color=colours.model, lw=1.6)
     found_loads = loads(pipe)
-    tall = outer * (found_loads.earth + found_loads.traffic) * _LOAD_SCALE
+    tall = 1.8 * outer * min((found_loads.earth + found_loads.traffic) / _FULL_LOAD, 1)
     for x in np.linspace(-outer, outer, 7):
         _arrow(ax, (x, centre + 1.1 * outer), (x, centre + 1.1 * outer + tall), colours.data, 1)
-    for name, x, y in (("crown", 0, 0.3), ("springline", 1.7, 0), ("invert", 0, -1.7)):
+    for name, x, y in (("crown", 0, 0.2), ("springline", 1.9, 0), ("invert", 0, -1.75)):
         where = x * outer, centre + y * outer
         on_wall = radius * np.sign(x), centre + radius * np.sign(y)
         leader = {"arrowstyle": "-", "color": colours.data, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
@@ -103,11 +120,13 @@ def draw_ring(ax: Axes, pipe: BuriedPipe, full_scale: float = 15e3) -> None:
         ax.annotate(
             name, on_wall, where, rotation=turn, ha="center", va="center", size=9, arrowprops=leader
         )
-    if found.margin <= 0:
-        ax.plot(
-            *wall[:, found.profile["margin"].argmin()], "X", ms=12, mec="white", color=colours.first
-        )
-    ax.set(xlim=(-reach, reach), ylim=(centre - 0.85 * reach, centre + 1.05 * reach))
+    sections = found.sections
+    cracked = sections["moment"].abs() >= found.cracking_moments
+    for degrees, margin, crack in zip(
+        ([0], [90, 270], [180]), sections["margin"], cracked, strict=True
+    ):
+        _mark(ax, *wall[:, degrees], cracked=crack, collapsed=margin <= 0)
+    ax.set(xlim=(-reach, reach), ylim=(bottom, top))
     ax.set(xlabel="Across the trench (m)", yticks=[])
 
 
@@ -153,13 +172,27 @@ def _draw_solution(ax: Axes, found: Beam) -> None:
     ax.plot(found.trucks + np.array([0, 1.5, 6]), [_LEVEL + 44] * 3, "o", ms=6, color=colours.data)
     ax.fill_between(z, shown, color=colours.model, alpha=0.3, lw=0)
     ax.plot(z, shown, color=colours.model, lw=1.6)
-    strength = found.plastic_moment / 1000
-    if strength < _MOST_MOMENT:
-        ax.hlines([-strength, strength], 0, z[-1], colours.first, ":", lw=1.5)
-        ax.text(0, strength + 3, "plastic moment", size=9, color=colours.first)
-    if found.margin <= 0:
-        marks = [np.interp(found.max_at, z, line) for line in (height, shown)]
-        ax.plot([found.max_at] * 2, marks, "X", ms=11, mec="white", color=colours.first)
+    for name, limit, dashes in (
+        ("first crack", found.cracking_moment / 1000, ":"),
+        ("collapse", found.plastic_moment / 1000, "-"),
+    ):
+        if limit < _MOST_MOMENT:
+            ax.plot(
+                [0, z[-1], np.nan, 0, z[-1]],
+                [limit] * 3 + [-limit] * 2,
+                dashes,
+                lw=1.3,
+                color=colours.first,
+            )
+            ax.text(0, limit + 3, name, size=9, color=colours.first)
+    marks = [np.interp(found.max_at, z, line) for line in (height, shown)]
+    _mark(
+        ax,
+        [found.max_at] * 2,
+        marks,
+        cracked=found.cracking_margin <= 0,
+        collapsed=found.margin <= 0,
+    )
 
 
 def draw_run(ax: Axes, pipe: BuriedPipe) -> Beam | str:
