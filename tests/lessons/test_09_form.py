@@ -1,12 +1,26 @@
 """What lesson 9 states in words. Each test quotes the words."""
 
+import itertools
+
 import numpy as np
 import pytest
-from lessons import load, says
+from lessons import load, numbers, says
 from limit_states import reference_cases
-from scipy import stats
+from scipy import integrate, stats
 
-from breaklab.reliability import Problem, form, fosm, gumbel, normal, sorm
+from breaklab.reliability import (
+    Problem,
+    form,
+    fosm,
+    gumbel,
+    importance_sampling,
+    lognormal,
+    monte_carlo,
+    normal,
+    parallel,
+    series,
+    sorm,
+)
 
 TEXTBOOK = {"starts": 1, "checks": 0}
 
@@ -43,6 +57,11 @@ def test_cornell_and_the_two_spaces():
         f"u^* = ({point.u[0]:.1f}, {point.u[1]:.1f})",
         f"R = S = {point.x['R']:.1f}",
     )
+    says(lesson, "at $\\rho = 0.6$ the two scatters partly cancel", "would *lower* $\\beta$")
+    usual, halved = (10 / np.sqrt(sd**2 + 4**2 - 2 * 0.6 * sd * 4) for sd in (3, 1.5))
+    assert halved < usual == pytest.approx(form(lesson["burst"](rho=0.6), **TEXTBOOK).beta)
+    farthest = form(lesson["burst"](36, 2, lognormal, lognormal, 0.6), **TEXTBOOK)
+    assert np.abs(farthest.design_points[0].u).max() < 7  # the edge of the picture
     assert round(form(tailed).pf / fosm(tailed).pf) == 7
     assert (np.diff([np.ptp(cornell(strength)) for strength in range(21, 41)]) > 0).all()
 
@@ -92,6 +111,7 @@ def test_the_traps(shared):
         assert results["Importance sampling"].pf == pytest.approx(pf, rel=0.15)
         assert results["Importance sampling"].evaluations < 10_000
     pf, (first, second, *_) = races["RP54"][0], races["RP54"][1].values()
+    says(lesson, "over 50 times too large", "over 3 times too large", "much over 0.2")
     assert first.pf > 50 * pf
     assert second.pf > 3 * pf
     assert second.curvatures == pytest.approx([0.21] * 19, abs=0.01)
@@ -109,3 +129,100 @@ def test_the_traps(shared):
         f"failures are at {form(lesson['HIDDEN']).beta:.2f}",
         f"about 1 in {rough(1 / races['RP89'][0])}.",
     )
+
+
+def test_importance_sampling_is_close_with_other_seeds():
+    lesson = load("09-form")
+    says(lesson, "within about 20 % on all five")
+    for problem, exact in lesson["RACES"].values():
+        careful = form(problem, checks=150)
+        for seed in (2, 3, 4):
+            found = importance_sampling(problem, 5000, seed=seed, first_order=careful)
+            assert found.pf == pytest.approx(exact, rel=0.2)
+
+
+def test_systems():
+    lesson = load("09-form")
+    both_fail, alone = lesson["both_fail"], stats.norm.sf(2.58)
+    says(lesson, "never safer than its weakest mode", "at most the sum of theirs")
+    for second, rho in itertools.product((1.5, 2.58, 4), (0, 0.8, 0.95)):
+        law = stats.multivariate_normal(cov=[[1, rho], [rho, 1]])
+        both = both_fail(2.58, second, rho)
+        assert both == pytest.approx(law.cdf([-2.58, -second]), rel=0.001)
+        assert 0 < both < min(alone, stats.norm.sf(second))
+    says(
+        lesson,
+        f"multiply, to 1 in {rough(alone**-2)}.",
+        f"With $\\rho = 0.8$ it is 1 in {rough(1 / both_fail(2.58, 2.58, 0.8))}:",
+    )
+    for system in (series, parallel):  # the caption is about the region that is drawn
+        drawn = monte_carlo(lesson["two_modes"](system, 2.58, 2, 0.5)[0], 400_000)
+        words = lesson.caption("draw_system", system=system, second=2, rho=0.5)
+        assert numbers(words)[-1] == pytest.approx(drawn.beta, abs=0.04)
+
+    # Given the surge, the wall and the joint are independent.
+    wall, joint, surge = lesson["main"].variables.values()
+    s = np.linspace(5, 90, 2001)
+    exact = integrate.simpson(surge.pdf(s) * (1 - wall.sf(s) * joint.sf(s)), x=s)
+    assert f"{lesson['whole'].pf:.3f}" == f"{exact:.3f}"
+    says(lesson, "each have a 1 in 200 chance", "between 1 in 200 and 1 in 100")
+    assert [rough(1 / mode.pf) for mode in lesson["whole"].modes.values()] == ["200", "200"]
+    assert 1.2 / 200 < exact < 0.9 / 100
+
+
+def test_reference_periods():
+    lesson = load("09-form")
+    index, yearly = lesson["lifetime_index"], stats.norm.sf(4.7)
+    life = 1 - (1 - yearly) ** 50
+    assert index(50, 0) == pytest.approx(stats.norm.isf(life))
+    says(
+        lesson,
+        f"is {1e6 * yearly:.1f} in a million. Fifty years make it {1e6 * life:.0f} in a million",
+        f"\\beta_{{50}} = {stats.norm.isf(life):.2f}",
+        f"With 90 % kept for life, $\\beta_{{50}}$ is {index(50, 0.9):.2f}",
+        f"half of the variance, $\\beta_{{50}}$ is {index(50, 0.5):.2f}",
+        "lower, if only a little",
+        "fall well short of 4.7 in one",
+    )
+    curves = np.array([index(lesson["YEARS"], kept) for kept in (0, 0.2, 0.5, 0.9, 0.99)])
+    assert curves[:, 0] == pytest.approx(4.7, abs=1e-6)
+    assert (np.diff(curves[:, 1:], axis=0) > 0).all()
+    assert (np.diff(curves, axis=1) < 0).all()
+    assert index(50, 0.9, yearly=4.4) > 3.8
+    rng = np.random.default_rng(0)  # whole lives, at an index low enough to count
+    lives = 0.9**0.5 * rng.normal(size=(40_000, 1)) + 0.1**0.5 * rng.normal(size=(40_000, 50))
+    counted = (lives > 2.5).any(axis=1).mean()
+    assert index(50, 0.9, yearly=2.5) == pytest.approx(stats.norm.isf(counted), abs=0.04)
+
+
+def test_partial_factors():
+    lesson = load("09-form")
+    surge = gumbel(20, 4)
+
+    def factors(target, cv):
+        strength, _ = lesson["sized"](target, cv / 100)
+        found = form(Problem(lambda R, S: R - S, {"R": strength, "S": surge}), **TEXTBOOK)
+        assert found.beta == pytest.approx(target, abs=1e-4)
+        point = found.design_points[0].x
+        by_form = [point["S"] / surge.ppf(0.98), strength.ppf(0.05) / point["R"]]
+        words = lesson.caption("draw_factors", target=target, cv=cv)
+        assert numbers(words)[-2:] == pytest.approx(by_form, abs=0.007)
+        return by_form
+
+    grid = np.array([[factors(target, cv) for cv in (5, 20, 25)] for target in (3, 4.7, 5.2)])
+    (on_surge, on_strength), (calm_surge, calm_strength) = grid[1, 1], grid[1, 0]
+    says(
+        lesson,
+        f"they are {on_surge:.2f} on the surge and {on_strength:.2f} on the strength",
+        f"Its factor falls to {calm_strength:.2f}, below 1",
+        f"The surge's rises to {calm_surge:.2f}",
+        "A higher target raises both",
+        "The safety goes where the uncertainty is",
+    )
+    assert (np.diff(grid, axis=0) > 0).all()
+    assert (np.diff(grid, axis=1) * [-1, 1] > 0).all()
+    exercised = form(
+        Problem(lambda R, S: R - S, {"R": normal(25, 2.5), "S": normal(14, 3)}), **TEXTBOOK
+    )
+    assert lesson["design_surge"] == pytest.approx(exercised.design_points[0].x["S"])
+    says(lesson, f"it is {stats.norm.ppf(0.98):.3f} standard deviations")
