@@ -45,6 +45,10 @@ def _backtest(
         scores = with_warnings(scores, records.warnings)
         verdict = pd.DataFrame({"verdict": [*check.verdict, *check.warnings]})
         sheets = {"scores": scores, "verdict": verdict, "settings": settings_table(records)}
+        fitted = {name: ahead.coefficients for name, ahead in check.forecasts.items()}
+        sheets["coefficients"] = pd.concat(fitted, names=["model"]).reset_index("model")
+        formulas = [(name, ahead.formula) for name, ahead in check.forecasts.items()]
+        sheets["formulas"] = pd.DataFrame(formulas, columns=["model", "formula"])
         save(out, sheets)
     files.save_dropped(records)
     if as_json:

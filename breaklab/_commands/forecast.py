@@ -93,6 +93,12 @@ def _forecast(
             "interval": ahead.interval,
             "yearly": ahead.yearly.reset_index().to_dict("records"),
             "yearly_scatter": finite(ahead.yearly_scatter),
+            "variance": dict(ahead.variance),
+            "formula": ahead.formula,
+            "coefficients": [
+                {"symbol": symbol, "term": term, "value": value, "interval": [*map(finite, ends)]}
+                for symbol, term, value, *ends in ahead.coefficients.itertuples(index=False)
+            ],
             "repair_cost": cost,
             "expected_cost": cost * ahead.expected,
             "cost_interval": [cost * end for end in ahead.interval],

@@ -99,6 +99,11 @@ def _ranking_verdict(
         judged = "The rule of thumb did as well as the model."
     else:
         judged = "The rule of thumb did better than the model. Prefer it for these records."
+    if total >= _FEW_LATER_BREAKS and luck:
+        judged += (
+            f" (The gap is {abs(lead):,}. Between two equally good lists, luck in which pipes "
+            f"broke seldom opens a gap of over {math.floor(luck):,}.)"
+        )
     return [said, judged]
 
 

@@ -23,18 +23,18 @@ def yearly_scatter(counts: FloatArray) -> float:
     return math.sqrt(max(squares - counts.sum(), 0) / (line**2).sum())
 
 
-def weather_variance(scatter: float, record_years: int, ahead: FloatArray) -> float:
-    """What that factor adds to the variance of a total. `ahead` is its part in each coming year.
+def weather_variances(scatter: float, record_years: int, ahead: FloatArray) -> tuple[float, float]:
+    """What coming and past winters add to a total's variance. `ahead` is its part in each year.
 
-    The coming years have their own weather. Past weather has also tilted the fit, as it would a
-    straight line through the counts, and that error is the same in all coming years.
+    The coming years have their own weather. Past weather has also lifted and tilted the fit, as it
+    would a straight line through the counts, and that error lasts through all the coming years.
     """
     if math.isnan(scatter):
-        return 0.0
+        return 0.0, 0.0
     past = np.arange(record_years) - (record_years - 1) / 2
     future = past[-1] + 1 + np.arange(len(ahead))
     tilt = ahead.sum() ** 2 / record_years + (future @ ahead) ** 2 / (past @ past)
-    return float(scatter**2 * (ahead @ ahead + tilt))
+    return float(scatter**2 * (ahead @ ahead)), float(scatter**2 * tilt)
 
 
 def count_interval(mean: float, variance: float) -> tuple[int, int]:

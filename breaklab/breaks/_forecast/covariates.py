@@ -10,6 +10,7 @@ from breaklab._checks import FloatArray
 from breaklab.breaks._records.records import Records
 
 _MOST_MATERIALS = 12
+_UNITS = {"length": "m", "diameter": "mm"}
 _VINTAGE_YEARS = 20
 # A material gets vintages of its own once it has this many breaks.
 _VINTAGE_BREAKS, _MOST_VINTAGE_MATERIALS = 10, 6
@@ -75,3 +76,40 @@ class Covariates:
             made += [(tent * own, _VINTAGE_SD) for tent in tents]
         matrix = np.array([column for column, _ in made], dtype=float).T
         return matrix, np.array([sd for _, sd in made])
+
+    def terms(self, pipes: pd.DataFrame, matrix: FloatArray) -> dict[str, FloatArray]:
+        """The same model in terms that can be read, each as weights on the coefficients.
+
+        The materials' columns add up to the constant, and so do the tents, so only their
+        differences mean anything. These are taken from the commonest material, and from the knot
+        with the most pipes about it. A term that no pipe has is left out.
+        """
+        unit = np.eye(matrix.shape[1])
+        start = 1 + len(self.medians) + len(self.materials)
+        levels = dict(zip(self.materials, unit[start - len(self.materials) : start], strict=True))
+        constant, vintages = unit[0], {}
+        base = [name or "unknown" for name in self.materials[:1]]
+        if self.knots:
+            tents = np.arange(start, len(unit)).reshape(-1, len(self.knots))
+            usual = matrix[:, tents[0]].sum(axis=0).argmax()
+            constant = constant + unit[tents[0, usual]]
+            base.append(f"laid {self.knots[usual]}")
+            for name, own in zip(self.vintage_materials, tents[1:], strict=True):
+                levels[name] = levels.get(name, 0) + unit[own[usual]]
+            owners = ["", *(f"{name}, " for name in self.vintage_materials)]
+            for owner, own in zip(owners, tents, strict=True):
+                for knot, column in zip(self.knots, own, strict=True):
+                    if column != own[usual] and matrix[:, column].any():
+                        vintages[f"{owner}laid {knot}"] = unit[column] - unit[own[usual]]
+        if levels and not pipes["material"].isin(list(levels)).all():
+            levels["(any other)"] = 0 * constant
+        commonest = levels.pop(self.materials[0]) if levels else 0
+        return {
+            f"constant ({', '.join(base)})" if base else "constant": constant + commonest,
+            **{
+                f"ln({name} / {median:.5g} {_UNITS[name]})": unit[1 + i]
+                for i, (name, median) in enumerate(self.medians.items())
+            },
+            **{f"material {name or 'unknown'}": w - commonest for name, w in levels.items()},
+            **vintages,
+        }

@@ -2,7 +2,8 @@
 
 import html
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ from breaklab._errors import InputError
 from breaklab.breaks._forecast.count_scatter import (
     FEWEST_YEARS,
     count_interval,
-    weather_variance,
+    weather_variances,
     yearly_scatter,
 )
 from breaklab.breaks._forecast.covariates import known
+from breaklab.breaks._forecast.formulas import FORMULAS, table_of
 from breaklab.breaks._forecast.pipe_laws import Outlook
 from breaklab.breaks._forecast.predictors import DEFAULT_MODEL, Predictor, fit_predictor
 from breaklab.breaks._forecast.ranking import extents, length_notes, running_share, worst_first
@@ -46,6 +48,12 @@ class Forecast:
     `yearly_scatter`. `yearly` has `expected`, `low` and `high` by year. `pipes` is the ranked list,
     worst first, and keeps the index of `Records.pipes`. `uses` names the covariates that were there
     to be used. `breaks_per_100_km` is per year, and NaN without lengths.
+
+    `variance` has the four parts of the total's variance: `chance`, `parameters`, `coming winters`
+    and `past winters`. `coefficients` has a row for each fitted number in `formula`: its `symbol`,
+    the `term` or group that it belongs to, its `value`, and a rough 95 % interval from `low` to
+    `high`. That comes from the likelihood's curvature, leaves out the winters, and is NaN for a law
+    that is not identified.
     """
 
     model: str
@@ -58,6 +66,13 @@ class Forecast:
     yearly_scatter: float
     converged: bool
     warnings: tuple[str, ...]
+    variance: Mapping[str, float] = field(default_factory=dict)
+    coefficients: pd.DataFrame = field(default_factory=lambda: table_of([]))
+
+    @property
+    def formula(self) -> str:
+        """The model, in words and in the symbols of `coefficients`."""
+        return FORMULAS[self.model]
 
     def __repr__(self) -> str:
         first, last = self.yearly.index[[0, -1]]
@@ -112,23 +127,31 @@ def doubts_about_records(records: Records, years: int) -> list[str]:
 
 def _totals(
     predictor: Predictor, outlook: Outlook, records: Records, years: int, scatter: float
-) -> tuple[tuple[int, int], pd.DataFrame]:
+) -> tuple[dict[str, float], pd.DataFrame]:
+    """The parts of the total's variance, and each year's forecast."""
     totals, slopes = zip(*(predictor.total(h) for h in range(1, years + 1)), strict=True)
     means, yearly_slopes = np.diff(totals, prepend=0), np.diff(slopes, axis=0, prepend=0)
     # Doubt about each pipe's own state, which makes its count scatter more than Poisson's.
     excess = (outlook.variance.sum() - totals[-1]) / max(totals[-1], 1e-100) ** 2
     span = records.last_year - records.first_year + 1
 
-    def interval(ahead: FloatArray, slope: FloatArray) -> tuple[int, int]:
-        mean = float(ahead.sum())
-        variance = mean + excess * mean**2 + slope @ predictor.covariance @ slope
-        return count_interval(mean, variance + weather_variance(scatter, span, ahead))
+    def variance(ahead: FloatArray, slope: FloatArray) -> dict[str, float]:
+        coming, past = weather_variances(scatter, span, ahead)
+        return {
+            "chance": float(ahead.sum() + excess * ahead.sum() ** 2),
+            "parameters": float(slope @ predictor.covariance @ slope),
+            "coming winters": coming,
+            "past winters": past,
+        }
 
-    each = [interval(*year) for year in zip(np.diag(means), yearly_slopes, strict=True)]
+    each = [
+        count_interval(ahead.sum(), sum(variance(ahead, slope).values()))
+        for ahead, slope in zip(np.diag(means), yearly_slopes, strict=True)
+    ]
     index = pd.RangeIndex(records.last_year + 1, records.last_year + 1 + years, name="year")
     yearly = pd.DataFrame(each, index=index, columns=["low", "high"])
     yearly.insert(0, "expected", means)
-    return interval(means, slopes[-1]), yearly
+    return variance(means, slopes[-1]), yearly
 
 
 def horizon(years: int) -> int:
@@ -140,7 +163,7 @@ def horizon(years: int) -> int:
 def forecast_with(predictor: Predictor, model: str, records: Records, years: int) -> Forecast:
     outlook = predictor.outlook(years)
     scatter = yearly_scatter(records.yearly()["observed"].to_numpy(float))
-    interval, yearly = _totals(predictor, outlook, records, years, scatter)
+    variance, yearly = _totals(predictor, outlook, records, years, scatter)
     metres = known(records.pipes, "length")
     measured = metres.notna().to_numpy()
     rate = 1e5 * outlook.mean[measured].sum() / metres.sum() / years if measured.any() else math.nan
@@ -148,7 +171,7 @@ def forecast_with(predictor: Predictor, model: str, records: Records, years: int
         model=model,
         uses=predictor.uses,
         expected=float(outlook.mean.sum()),
-        interval=interval,
+        interval=count_interval(yearly["expected"].sum(), sum(variance.values())),
         yearly=yearly,
         pipes=_ranked(records, outlook, years),
         breaks_per_100_km=float(rate),
@@ -159,6 +182,8 @@ def forecast_with(predictor: Predictor, model: str, records: Records, years: int
             *doubts_about_records(records, years),
             *length_notes(records.pipes),
         ),
+        variance=variance,
+        coefficients=table_of(predictor.readable),
     )
 
 
@@ -173,9 +198,9 @@ def forecast(
     (`frailty`, with an effect of the laying year for each material). In the last two, a pipe with n
     breaks between the ages Tb and Ta (years) is expected to have, in the next h years,
 
-        [Λ(Ta + h) - Λ(Ta)] (k + n) / (k + Λ(Ta) - Λ(Tb)),  Λ(t) = exp(c + b·x) t^p
+        [Λ(Ta + h) - Λ(Ta)] (k + n) / (k + Λ(Ta) - Λ(Tb)),  Λ(t) = exp(b·x) (t/50)^p
 
-    where x holds its covariates and k is the frailty's shape. No pipe is taken to be renewed.
+    where x holds 1 and its covariates, and k is the frailty's shape. No pipe is renewed.
 
     >>> from breaklab.tables import sample_town
     >>> ahead = forecast(sample_town("Gatineau"), years=5)

@@ -10,6 +10,7 @@ import pandas as pd
 from breaklab._checks import FloatArray
 from breaklab._errors import InputError
 from breaklab.breaks._forecast.covariates import Covariates
+from breaklab.breaks._forecast.formulas import Row, law_rows, regression_rows
 from breaklab.breaks._forecast.pipe_laws import PIVOT_AGE, Frailty, Law, Outlook, TwoStage
 from breaklab.breaks._forecast.regression import (
     NUDGE,
@@ -48,6 +49,7 @@ class Predictor:
     design_of: Callable[[pd.DataFrame], Design]
     coefficients: FloatArray
     covariance: FloatArray
+    readable: list[Row]  # the coefficients, in the terms of the model's formula
     uses: tuple[str, ...]
     converged: bool
     warnings: tuple[str, ...] = ()
@@ -85,7 +87,7 @@ def _grouped(records: Records, by: str | None) -> Predictor:
         )
     laws = [*own.items(), *[("All pipes", records)] * (bool(thin) or not own)]
     coefficients, covariance = np.zeros((3, len(laws))), np.zeros((3, len(laws), 3, len(laws)))
-    converged = True
+    converged, readable = True, []
     for i, (name, group) in enumerate(laws):
         pipes = group.histories
         result = fit(pipes, intervals=False)
@@ -95,6 +97,9 @@ def _grouped(records: Records, by: str | None) -> Predictor:
         constant = Design([np.ones((len(pipes), 1))] * 3)
         curvature = information(TwoStage(), pipes, constant, coefficients[:, i])
         covariance[:, i, :, i] = inverse(curvature, _FLATTEST)
+        readable += law_rows(
+            name, coefficients[:, i], covariance[:, i, :, i], identified=result.identified
+        )
 
     def design_of(pipes: pd.DataFrame) -> Design:
         labels = group_labels(pipes, by) if by else np.full(len(pipes), "")
@@ -108,6 +113,7 @@ def _grouped(records: Records, by: str | None) -> Predictor:
         design_of=design_of,
         coefficients=coefficients.ravel(),
         covariance=covariance.reshape(coefficients.size, -1),
+        readable=readable,
         uses=(by,) if by else (),
         converged=converged,
         warnings=tuple(warnings),
@@ -143,6 +149,9 @@ def _regression(records: Records, model: str) -> Predictor:
         design_of=lambda others: design_from(covariates.columns(others)[0]),
         coefficients=coefficients,
         covariance=covariance,
+        readable=regression_rows(
+            covariates.terms(records.pipes, matrix), coefficients, covariance, two_stage=two_stage
+        ),
         uses=covariates.used,
         converged=converged,
         warnings=() if converged else ("The fit did not converge. Do not use this forecast.",),

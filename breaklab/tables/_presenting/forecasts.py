@@ -64,12 +64,16 @@ def forecast_summary(
     cost, years = positive("The repair cost", repair_cost, or_zero=True), len(ahead.yearly)
     (low, high), ranked = ahead.interval, ahead.pipes
     each_year = f", or {about(ahead.expected / years)} a year" if years > 1 else ""
+    yearly_cost = (
+        f", or {money(cost * ahead.expected / years)} a year on average "
+        f"({money(cost * low / years)} to {money(cost * high / years)})"
+    ) * (years > 1)
     said = [
         f"For {span(*ahead.yearly.index[[0, -1]])}, the {ahead.model} model expects "
         f"{about(ahead.expected)} breaks (95 % interval {low:,} to {high:,}){each_year}, "
         "if no pipe is renewed.",
-        f"At {cost:,.10g} a repair, they would cost {money(cost * ahead.expected / years)} a year "
-        f"on average ({money(cost * low / years)} to {money(cost * high / years)}).",
+        f"At {cost:,.10g} a repair, they would cost {money(cost * ahead.expected)} in all "
+        f"({money(cost * low)} to {money(cost * high)}){yearly_cost}.",
     ]
     measure = "length" if "share_of_length" in ranked else "pipes"
     if measure == "length":
@@ -109,6 +113,28 @@ def yearly_table(ahead: Forecast, repair_cost: float) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Year", "Breaks (95 % interval)", "Repair cost"])
 
 
+def coefficient_table(ahead: Forecast) -> pd.DataFrame:
+    """The fitted numbers of `ahead.formula`, to read."""
+    rows = [
+        (
+            symbol,
+            term,
+            f"{value:z.3g}",
+            "not identified" if math.isnan(low) else f"{low:z.3g} to {high:z.3g}",
+        )
+        for symbol, term, value, low, high in ahead.coefficients.itertuples(index=False)
+    ]
+    return pd.DataFrame(rows, columns=["Symbol", "For", "Value", "Rough 95 % interval"])
+
+
+def variance_sentence(ahead: Forecast) -> str:
+    total = sum(ahead.variance.values())
+    parts = ", ".join(
+        f"{name} {about(part) if part else 0}" for name, part in ahead.variance.items()
+    )
+    return f"The total's variance is {about(total)}, made up of: {parts}."
+
+
 def ranked_table(ahead: Forecast, rows: int = 10) -> pd.DataFrame:
     """The head of the ranked list, to read. `forecast_sheets` has all of it, to save."""
     ranked = ahead.pipes
@@ -138,6 +164,7 @@ def forecast_sheets(
 ) -> dict[str, pd.DataFrame]:
     """The ranked list, the yearly forecast, and what is needed to repeat them. For a download."""
     said = [*forecast_summary(records, ahead, repair_cost), *ahead.warnings]
+    said += [variance_sentence(ahead), ahead.formula]
     ranked = ahead.pipes.assign(
         laid=ahead.pipes["laid"].dt.date,
         last_break=ahead.pipes["last_break"].dt.date,
@@ -150,4 +177,5 @@ def forecast_sheets(
         "summary": pd.DataFrame({"summary": said}),
         "cleaning": records.account(),
         "settings": settings_table(records),
+        "coefficients": ahead.coefficients,
     }

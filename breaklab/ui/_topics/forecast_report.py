@@ -14,9 +14,11 @@ from breaklab.tables._presenting.fits import fit_table, fit_warnings
 from breaklab.tables._presenting.forecasts import (
     REPAIR_COST,
     backtest_table,
+    coefficient_table,
     forecast_summary,
     ranked_table,
     span,
+    variance_sentence,
     yearly_table,
 )
 from breaklab.tables._reading.column_choice import ROLES
@@ -25,11 +27,13 @@ from breaklab.ui._kit.markup import notice, table_html
 from breaklab.ui._topics.forecast_pictures import draw_backtest, draw_forecast
 
 _LISTED = 25
+_TABLE_ROWS = 60  # the most that `table_html` shows
 _UNCHECKED = "This forecast has not been checked against years held back."
 _FRAILTY = (
     "A pipe's frailty is how much more, or less, it breaks than others of its kind. It is judged "
     "from the pipe's own record."
 )
+_PAST_WINTERS = "Past winters count because they may have lifted or tilted the fit."
 _DEFAULT_COST = (
     f"The cost of a repair, {REPAIR_COST:,.0f}, is the default: a figure in dollars from a study "
     "of three Québec towns. Check it against your own accounts before setting a budget."
@@ -81,6 +85,7 @@ def _forecast(records: Records, ahead: Forecast, repair_cost: float) -> Iterator
         "Recorded and forecast breaks by year", lambda ax: draw_forecast(ax, records, ahead)
     )
     yield table_html(yearly_table(ahead, repair_cost))
+    yield _paragraph(f"{variance_sentence(ahead)} {_PAST_WINTERS}")
     yield "<h2>The pipes to look at first</h2>"
     unit = "metre" if "breaks_per_km_year" in ahead.pipes else "pipe"
     yield _paragraph(
@@ -103,6 +108,14 @@ def _check(records: Records, check: Backtest | None) -> Iterator[str]:
     yield table_html(backtest_table(check))
     yield _bullets(f"The {name} model is {MODELS[name]}." for name in check.forecasts)
     yield _cautions(_own(check.warnings, records))
+
+
+def _model(ahead: Forecast) -> Iterator[str]:
+    yield f"<h2>The {ahead.model} model's formula</h2>"
+    yield _paragraph(ahead.formula)
+    table = coefficient_table(ahead)
+    for first in range(0, len(table), _TABLE_ROWS):
+        yield table_html(table[first : first + _TABLE_ROWS])
 
 
 def _fits(records: Records) -> Iterator[str]:
@@ -159,6 +172,7 @@ def forecast_report(
         _paragraph(_DEFAULT_COST) if repair_cost == REPAIR_COST else "",
         *_forecast(records, ahead, repair_cost),
         *_check(records, check),
+        *_model(ahead),
         *_fits(records),
         *_faults(records),
         "<h2>Limits</h2>",
