@@ -1,6 +1,7 @@
 """The forecasting models, against closed forms, simulation and independent fits of Kitchener."""
 
 import dataclasses
+import re
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,8 @@ from breaklab.breaks import (
     forecast,
     network_class,
 )
-from breaklab.breaks._forecast.count_scatter import yearly_scatter
+from breaklab.breaks._forecast.backtest import _ranking_verdict
+from breaklab.breaks._forecast.count_scatter import weather_variances, yearly_scatter
 from breaklab.breaks._forecast.pipe_laws import Frailty, TwoStage
 from breaklab.breaks._forecast.predictors import MODELS, fit_predictor
 from breaklab.tables import read_records, sample_town
@@ -146,6 +148,95 @@ def test_the_scatter_of_winters_is_measured_apart_from_trend_and_chance():
     )
 
 
+@pytest.mark.parametrize(("record", "years"), [(26, 10), (6, 1), (12, 30)])
+def test_winters_count_as_they_would_for_a_line_through_the_counts(record, years):
+    counts = np.random.default_rng(0).normal(200, 30, (record + years, 20_000))
+    slope, level = np.polyfit(np.arange(record), counts[:record], 1)
+    line = years * level + np.arange(record, record + years).sum() * slope
+    simulated = counts[record:].sum(axis=0).var(), line.var()
+    assert weather_variances(0.15, record, np.full(years, 200)) == pytest.approx(
+        simulated, rel=0.04
+    )
+
+
+def x_of(term, pipes):
+    """A term's value for each pipe, read from its name as the formula says."""
+    if term.startswith("constant"):
+        return 1
+    if found := re.fullmatch(r"ln\((\w+) / ([\d.]+) m+\)", term):
+        return np.log(pipes[found[1]] / float(found[2])).fillna(0)
+    if found := re.fullmatch(r"(?:(.+), )?laid (\d+)", term):
+        own = pipes.material == found[1] if found[1] else 1
+        return own * (1 - (pipes.laid.dt.year - int(found[2])).abs() / 20).clip(lower=0)
+    if term == "material (any other)":
+        return pipes.material.str.startswith("rare")
+    return pipes.material == term.removeprefix("material ")
+
+
+@pytest.mark.parametrize("model", ["covariates", "frailty", "vintage"])
+@pytest.mark.parametrize("known", ["two materials", "many materials", "nothing"])
+def test_a_reader_can_redo_the_forecast_from_its_formula_and_coefficients(town, model, known):
+    rng, pipes = np.random.default_rng(0), town.pipes
+    if known == "many materials":
+        names = [*(f"kind {i}" for i in range(12) for _ in range(9)), "rare 1", "rare 2"]
+        pipes = pipes.assign(
+            material=rng.choice(names, len(pipes)),
+            diameter=rng.choice([100, 150, 300, np.nan], len(pipes)),
+        )
+    pipes = pipes[["id", "laid"]] if known == "nothing" else pipes
+    ahead, seen = forecast(dataclasses.replace(town, pipes=pipes), 4, model=model), town.histories
+    value = {
+        symbol: sum(row.value * x_of(row.term, pipes) for row in rows.itertuples())
+        if symbol in "ab"
+        else rows.value.item()
+        for symbol, rows in ahead.coefficients.groupby("symbol")
+    }
+    assert all(symbol in ahead.formula for symbol in value)
+    if model == "covariates":
+        eta = np.array(
+            [np.zeros(len(pipes)) + v for v in (value["a"], np.log(value["p"]), value["b"])]
+        )
+        expected = TwoStage().outlook(seen, eta, 4).mean
+    else:
+        start, end, later = (
+            np.exp(value["b"]) * (age / 50) ** value["p"]
+            for age in (seen.start_age, seen.end_age, seen.end_age + 4)
+        )
+        expected = (later - end) * (value["k"] + seen.breaks) / (value["k"] + end - start)
+    assert list(ahead.pipes.expected_breaks.sort_index()) == pytest.approx(list(expected), rel=1e-3)
+
+
+def test_the_coefficients_intervals_are_as_wide_as_their_scatter():
+    fits = [forecast(frail_town(500, seed), 1, model="frailty").coefficients for seed in range(40)]
+    rows = pd.concat(fits).query("symbol == 'p' or term.str.contains('length|material')")
+    rows = rows.assign(value=rows.value.abs(), error=(rows.high - rows.low) / 3.92)
+    terms = rows.groupby(rows.term.str[:6])
+    assert list(terms.error.mean()) == pytest.approx(list(terms.value.std()), rel=0.3)
+
+
+def test_the_pooled_coefficients_are_those_of_the_fit(city):
+    iron = sample_town("Gatineau").groups("material")["cast iron"]
+    table, result = forecast(iron, 1, model="pooled").coefficients, fit(iron.histories)
+    for row, name in zip(table.itertuples(), ("lambda1", "p", "lambda2"), strict=True):
+        assert row.value == pytest.approx(getattr(result.model, name))
+        assert row.high - row.low == pytest.approx(np.ptp(result.intervals[name]), rel=0.03)
+    old = forecast(city.groups("material")["CI"], 1, model="pooled").coefficients
+    assert old.low.isna().all()
+
+
+def test_equally_good_lists_seldom_differ_beyond_chance():
+    rng = np.random.default_rng(0)
+    tops = {"model": np.arange(300), "most past breaks": np.arange(100, 400), "oldest first": [0]}
+
+    def share_of_wins(edge):
+        rates = rng.gamma(0.7, 0.5, (400, 400)) * np.where(np.arange(400) < 100, edge, 1)
+        said = [_ranking_verdict("model", tops, later, "length")[1] for later in rng.poisson(rates)]
+        return np.mean(["more than chance" in verdict for verdict in said])
+
+    assert share_of_wins(1) <= 0.03
+    assert share_of_wins(3) > 0.8
+
+
 def test_groups_are_forecast_by_their_own_laws():
     records = sample_town("Gatineau")
     ranked = forecast(records, 7, model="pooled", by="material").pipes
@@ -166,6 +257,9 @@ def test_the_parts_of_a_forecast_add_up(town, model):
     assert ranked.id.sort_index().equals(town.pipes.id)
     assert (np.diff(ranked.breaks_per_km_year) < 1e-5).all()
     assert (ranked.chance_of_a_break <= ranked.expected_breaks).all()
+    assert np.ptp(ahead.interval) == pytest.approx(
+        3.92 * sum(ahead.variance.values()) ** 0.5, abs=2
+    )
     assert ahead.yearly.eval("low < expected < high").all()
     assert ahead.breaks_per_100_km == pytest.approx(
         ahead.expected / 6 / ranked.length_m.sum() * 1e5
@@ -253,6 +347,7 @@ def test_scanty_records_give_finite_numbers_and_a_warning(size, seed, model, yea
         return
     ahead = forecast(records, years, model=model)
     assert 0 <= ahead.interval[0] <= ahead.expected <= ahead.interval[1] + 1e-6 < np.inf
+    assert np.isfinite(ahead.coefficients.value).all()
     assert ahead.pipes.chance_of_a_break.between(0, 1).all()
     assert any("too few" in warning for warning in ahead.warnings) == (len(records.breaks) < 100)
 

@@ -59,6 +59,11 @@ def test_the_saved_lists_agree_with_what_is_printed(run, tmp_path):
     assert book["years"].expected_cost.sum() == pytest.approx(1000 * result["expected"])
     assert result["interval"][0] < result["expected"] < result["interval"][1]
     assert [year["year"] for year in result["yearly"]] == [1997, 1998, 1999, 2000]
+    assert list(book["coefficients"].value) == pytest.approx(
+        [c["value"] for c in result["coefficients"]]
+    )
+    assert result["formula"] in list(book["summary"].summary)
+    assert result["variance"]["chance"] > result["expected"]
     assert result["class"] == "acceptable"
     assert len(pd.read_csv(tmp_path / "dropped.csv")) == sum(result["dropped"].values())
 
@@ -79,6 +84,7 @@ def test_a_users_text_stays_text_and_the_report_stands_alone(run, tmp_path):
     assert re.findall(r'src="(.{10})', page) == ["data:image"] * 2
     for part in ("&lt;script&gt;", "p&amp;.csv", "The fit", "faults", "oldest first"):
         assert part in page
+    assert f"<td>ageing</td><td>{result['coefficients'][0]['value']:.3g}</td>" in page
     assert f"expects {result['expected']:,.0f} breaks" in page
     assert result["backtest"]["verdict"][-1] in page
 
@@ -104,6 +110,14 @@ def test_groups_and_the_printed_backtest(run, capsys, tmp_path):
     text = capsys.readouterr().out
     assert "Fitted on 1981 to 1992, and tried on 1993 to 1996" in text
     assert re.search(rf"oldest first \(rule of thumb\) +{100 * shares['oldest first']:.1f} %", text)
+
+
+def test_the_saved_backtest_has_every_models_formula_and_coefficients(run, tmp_path):
+    run("backtest", *GATINEAU, "--by", "material", "--out", tmp_path / "s.xlsx")
+    book = pd.read_excel(tmp_path / "s.xlsx", None, index_col=0)
+    assert list(book["formulas"].index) == ["pooled", "covariates", "frailty", "vintage"]
+    assert set(book["coefficients"].index) == set(book["formulas"].index)
+    assert {"cast iron", "ductile iron"} <= set(book["coefficients"].term["pooled"])
 
 
 @pytest.mark.parametrize(
