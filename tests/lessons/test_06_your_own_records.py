@@ -85,7 +85,7 @@ def test_the_panels_take_pipes_with_no_lengths_and_breaks_dated_by_year(write):
     records = read_records(write("p.csv", pipes), write("b.csv", breaks), first_year=2000)
     lesson, result = load(NAME), (records, backtest(records))
     assert "no lengths" in next(lesson["write_scores"](result))
-    assert len(next(lesson["write_models"](result))) == 4
+    assert len(list(lesson["write_models"](result))) == 4
     assert lesson["histories_of"](records).to_frame().equals(records.histories.to_frame())
 
 
@@ -154,9 +154,9 @@ def test_short_pipes_in_kitchener(city, city_check):
     says(
         lesson,
         f"{power.value.item():.2f} for Kitchener's vintage model",
-        f"is {round(metre.Pipes, -2):,} pipes with a median length of {metre[1]:.0f} m, against "
+        f"is {round(metre.Pipes, -2):,} pipes with a median length of {metre[2]:.0f} m, against "
         f"{city.before(2017).pipes.length.median():.0f} m for all",
-        f"about {round(pipe.Pipes, -2)}, with a median of {pipe[1]:.0f} m, but it catches "
+        f"about {round(pipe.Pipes, -2)}, with a median of {pipe[2]:.0f} m, but it catches "
         f"{pipe.Caught:.0f} % instead of {metre.Caught:.0f} %",
         f"shrinks to about {round(job.Pipes, -2)} pipes, with much the same catch",
         "*shortest first* catches under 10 %",
