@@ -48,6 +48,22 @@ def test_curves_agree_with_scipy(model, age):
     assert model.break_rate(age) == pytest.approx(law.pdf(age) + model.lambda2 * law.cdf(age))
 
 
+@given(models, st.floats(0, 60), st.floats(0, 60))
+def test_the_breaks_of_an_intact_pipe_agree_with_quadrature(model, start, years):
+    law = stats.weibull_min(model.p, scale=1 / model.lambda1)
+    ages = start + years * np.linspace(0, 1, 2001) ** 3  # closest where the curve bends most
+    broken = -np.expm1(law.logsf(ages) - law.logsf(start))
+    expected = broken[-1] + model.lambda2 * integrate.trapezoid(broken, ages)
+    found = model.expected_breaks(start + years, intact_at=start)
+    assert found == pytest.approx(expected, rel=1e-4, abs=1e-9)
+
+
+def test_with_no_ageing_an_intact_pipe_is_as_good_as_new():
+    ageless, start = WeibullExponential(0.05, 1, 0.2), np.array([0, 10, 100, 5000])
+    exact = (1 - np.exp(-1)) * (1 - 0.2 / 0.05) + 0.2 * 20
+    assert ageless.expected_breaks(start + 20, intact_at=start) == pytest.approx(exact)
+
+
 @pytest.mark.parametrize("start", [0, 15, 70])
 def test_all_possible_records_have_probability_one(start):
     end = start + 8
@@ -112,8 +128,19 @@ def test_a_seed_fixes_a_simulation():
 @given(st.lists(st.tuples(st.integers(1, 12), st.booleans()), min_size=1, max_size=40))
 def test_kaplan_meier_agrees_with_lifelines(pipes):
     age, broke = zip(*pipes, strict=True)
-    theirs = KaplanMeierFitter().fit(age, broke).survival_function_.iloc[:, 0]
-    assert kaplan_meier(age, broke).survival.to_numpy() == pytest.approx(theirs.to_numpy())
+    theirs, ours = KaplanMeierFitter().fit(age, broke), kaplan_meier(age, broke, intervals=True)
+    assert ours.survival.to_numpy() == pytest.approx(theirs.survival_function_.to_numpy()[:, 0])
+    assert kaplan_meier(age, broke).equals(ours[["age", "at_risk", "breaks", "survival"]])
+    inside = ours.survival.between(0, 1, inclusive="neither").to_numpy()
+    ends = ours[["low", "high"]].to_numpy()
+    assert ends[inside] == pytest.approx(theirs.confidence_interval_.to_numpy()[inside])
+    assert ours[~inside][["standard_error", "low", "high"]].isna().all(axis=None)
+
+
+def test_with_nothing_censored_greenwoods_error_is_the_binomial_one():
+    curve = kaplan_meier(np.arange(50) // 2 + 1, True, intervals=True)[1:-1]
+    binomial = np.sqrt(curve.survival * (1 - curve.survival) / 50)
+    np.testing.assert_allclose(curve.standard_error, binomial)
 
 
 @pytest.mark.parametrize(
@@ -122,6 +149,10 @@ def test_kaplan_meier_agrees_with_lifelines(pipes):
         (lambda: WeibullExponential(-1, 1, 1), "lambda1"),
         (lambda: WeibullExponential(1, np.nan, 1), "p must"),
         (lambda: MODEL.survival([3, -2]), "position 1"),
+        (lambda: MODEL.expected_breaks(20, intact_at=30), "less than intact_at"),
+        (lambda: MODEL.expected_breaks(20, intact_at=-1), "intact_at must"),
+        (lambda: MODEL.expected_breaks([5, 6], intact_at=[1, 2, 3]), "do not pair up"),
+        (lambda: MODEL.expected_breaks(2e5, intact_at=1e5), "none intact"),
         (lambda: Histories([0, 9], [5, 5], 0, np.nan), "position 1: end_age is before"),
         (lambda: Histories(0, 5, 1, np.nan), "no first_break_age"),
         (lambda: Histories(0, 5, 0, 2), "must be NaN"),

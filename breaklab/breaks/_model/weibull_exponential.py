@@ -13,6 +13,7 @@ from breaklab.breaks._model.histories import Histories, watched_ages
 from breaklab.breaks._model.likelihood import Terms, log_likelihoods
 
 PARAMETERS = ("lambda1", "p", "lambda2")
+_NONE_INTACT = 700  # a cumulative hazard whose exponential is about to overflow
 
 
 def parameter_index(name: str) -> int:
@@ -66,14 +67,40 @@ class WeibullExponential:
         """All breaks per year, per pipe laid: f1(t) + λ2 (1 - S1(t))."""
         return self.density(age) - self.lambda2 * np.expm1(-self._cumulative_hazard(age))
 
-    def expected_breaks(self, age: ArrayLike) -> FloatArray:
-        """Mean number of breaks from laying to `age`: F1(t) + λ2 ∫₀ᵗ F1(u) du, with F1 = 1 - S1."""
-        hazard = self._cumulative_hazard(age)
-        broken = -np.expm1(-hazard)
-        # By parts, ∫F1 = t F1 - ∫u f1, and the last is an incomplete gamma function.
+    def expected_breaks(self, age: ArrayLike, *, intact_at: ArrayLike = 0) -> FloatArray:
+        """Mean number of breaks from laying to `age`: F1(t) + λ2 ∫₀ᵗ F1(u) du, with F1 = 1 - S1.
+
+        For a pipe known to be intact at the age a = `intact_at` (years), it is the mean number
+        from then to `age`: G(t) + λ2 ∫ₐᵗ G(u) du, with G(u) = 1 - S1(u) / S1(a).
+
+        >>> model = WeibullExponential(lambda1=0.0124, p=1.206, lambda2=0.149)
+        >>> model.expected_breaks(50, intact_at=[0, 30, 50]).round(3)
+        array([2.026, 0.576, 0.   ])
+        """
+        end, start = non_negative("age", age), non_negative("intact_at", intact_at)
+        try:
+            backwards = (end < start).any()
+        except ValueError:
+            raise InputError(
+                f"age and intact_at do not pair up: their shapes are {end.shape} and {start.shape}."
+            ) from None
+        if backwards:
+            raise InputError("age must not be less than intact_at.")
+        hazard, before = self._cumulative_hazard(end), self._cumulative_hazard(start)
+        if (before > _NONE_INTACT).any():
+            raise InputError(
+                f"intact_at is too old: this law leaves none intact at {start.max():g}."
+            )
+        broken = -np.expm1(-(hazard - before))
+        # By parts, ∫G = t G - ∫u f1 / S1(a), and the last is an incomplete gamma function.
         order = 1 + 1 / self.p
-        moment = special.gamma(order) * special.gammainc(order, hazard) / self.lambda1
-        total: FloatArray = broken + self.lambda2 * (floats("age", age) * broken - moment)
+        share = np.where(  # from the smaller tail, where the difference keeps its digits
+            before < order,
+            special.gammainc(order, hazard) - special.gammainc(order, before),
+            special.gammaincc(order, before) - special.gammaincc(order, hazard),
+        )
+        moment = special.gamma(order) * (share * np.exp(before)) / self.lambda1
+        total: FloatArray = broken + self.lambda2 * (end * broken - moment)
         return total
 
     def log_likelihood(self, histories: Histories) -> float:
