@@ -253,5 +253,5 @@ def test_two_readers_get_one_long_run(page, server):
     for panel in panels:
         expect(panel).to_contain_text("Done.")
     assert len({panel.locator(".bl-caption").inner_text() for panel in panels}) == 1
-    assert len({panel.locator("img").get_attribute("src") for panel in panels}) == 1
+    assert len({panel.locator("img").last.get_attribute("src") for panel in panels}) == 1
     assert list(Path(os.environ["BREAKLAB_CACHE"]).glob("*/03-*/*/run-1.pickle"))

@@ -1,9 +1,9 @@
-"""Contents, addresses and paper."""
+"""Contents, addresses, folds and paper."""
 
 import re
 
 from playwright.sync_api import expect
-from servers import open_lesson, wait_until
+from servers import open_lesson, open_without_voila, unfold, wait_until
 
 expect.set_options(timeout=60_000)
 FIRST = "01-survival-functions"
@@ -54,14 +54,34 @@ def test_an_address_holds_while_the_page_settles_and_contents_fold_on_a_phone(pa
     expect(contents.locator("summary")).to_have_text("Contents What to remember")
 
 
+def test_a_fold_opens_by_keyboard_before_the_kernel_and_ends_at_the_next_step(page, server):
+    go_on = open_without_voila(page, server, "08-monte-carlo")
+    fold = page.get_by_role("button", name="Going deeper: all sixty")
+    inside = page.get_by_text("A star marks"), page.get_by_text("0.6424 (0.4354)")
+    for part in inside:
+        expect(part).to_be_hidden()
+    expect(page.get_by_role("heading", name="4. Every node")).to_be_visible()
+    fold.press("Enter")
+    go_on()
+    expect(fold).to_have_attribute("aria-expanded", "true")
+    for part in inside:
+        expect(part).to_be_visible()
+    expect(page.get_by_text("one water level has to serve")).to_be_hidden()  # another fold's
+    fold.press("Space")
+    for part in inside:
+        expect(part).to_be_hidden()
+
+
 def test_on_paper_pictures_stand_as_they_were_left_and_nothing_is_cut_off(page, server):
     open_lesson(page, server, "07-hardy-cross")
+    unfold(page)
     page.get_by_role("button", name="Next").click()
     expect(page.get_by_text("as iteration 2 begins")).to_be_visible()
     page.set_viewport_size({"width": 700, "height": 1000})  # A4, within its margins
     page.emulate_media(media="print")
     expect(page.get_by_text("as iteration 2 begins")).to_be_visible()
-    expect(page.locator("button:visible, nav:visible, .bl-save:visible")).to_have_count(0)
+    controls = "button:not(.bl-deeper *):visible, nav:visible, .bl-save:visible"
+    expect(page.locator(controls)).to_have_count(0)
     faults = page.evaluate("""[...document.querySelectorAll("main *")].filter(e =>
         getComputedStyle(e).filter.includes("blur") ||
         e.matches("pre, table, img, textarea") && e.getBoundingClientRect().right > 700 ||

@@ -114,19 +114,21 @@ def test_answers_and_a_dragged_slider(page, server):
 def test_covers_the_glossary_and_a_phone(page, server):
     open_lesson(page, server, "01-survival-functions")
     covers, panels = page.locator(".bl-uncover"), page.locator(".bl-explore")
-    expect(covers).to_have_count(3)
+    expect(covers).to_have_count(5)
     morals = page.locator(".bl-should-see [inert]")
-    expect(morals).to_have_count(3)
+    expect(morals).to_have_count(5)
     expect(morals.first.get_by_text("falls with age")).to_have_count(1)  # in its table
     expect(panels.nth(1).locator("[inert] .bl-caption")).to_have_count(1)
     page.get_by_label("The risk is the same").check()
     expect(panels.nth(1).locator(".bl-uncover, [inert]")).to_have_count(0)
-    expect(morals).to_have_count(2)
+    expect(morals).to_have_count(4)
     panels.nth(2).get_by_role("slider").first.press("Tab")
     panels.nth(2).locator("label").first.dispatch_event("pointerdown", {"pointerType": "touch"})
-    expect(covers).to_have_count(2)
+    expect(covers).to_have_count(4)
     panels.nth(2).get_by_role("slider").first.press("End")
-    covers.press("Enter")
+    for left in (3, 2, 1):
+        expect(covers).to_have_count(left)
+        covers.first.press("Enter")
     expect(page.locator(".bl-uncover, .bl-uncover-too, [inert]")).to_have_count(0)
 
     place = page.evaluate("scrollY")

@@ -64,8 +64,8 @@ def test_work_comes_back_after_a_dead_kernel_and_in_another_browser(browser, pag
         )
         expect(tab.get_by_label("It falls")).to_be_checked()
         expect(tab.get_by_label("Your answer").nth(1)).to_have_value("12.5")
-        expect(tab.locator(".bl-uncover")).to_have_count(2)
-        expect(tab.get_by_text("3 of 9 questions done")).to_be_visible()
+        expect(tab.locator(".bl-uncover")).to_have_count(4)
+        expect(tab.get_by_text("3 of 12 questions done")).to_be_visible()
         assert tab.get_by_role("heading", name="Exercises").bounding_box()["y"] == pytest.approx(
             place, abs=40
         )
@@ -74,7 +74,7 @@ def test_work_comes_back_after_a_dead_kernel_and_in_another_browser(browser, pag
         page.get_by_role("link", name="Reload the page").click()
     is_all_there(page)
     page.get_by_role("link", name="Save or clear my progress").click()
-    expect(page.locator("li", has_text="Survival functions")).to_contain_text("3 of 9 questions")
+    expect(page.locator("li", has_text="Survival functions")).to_contain_text("3 of 12 questions")
     file = save(page)
 
     with browser.new_context(viewport=page.viewport_size) as other:
@@ -93,7 +93,7 @@ def test_work_comes_back_after_a_dead_kernel_and_in_another_browser(browser, pag
         index.once("dialog", lambda question: question.accept())
         index.get_by_role("button", name="Clear").click()
         expect(index.get_by_role("link", name="Begin with lesson 1")).to_be_visible()
-        expect(lesson.get_by_text("0 of 9 questions done")).to_be_visible()
+        expect(lesson.get_by_text("0 of 12 questions done")).to_be_visible()
         lesson.wait_for_selector("#bl-loading", state="detached")
         lesson.goto("about:blank")
         assert kept(index) is None
@@ -109,9 +109,9 @@ def test_a_verdict_belongs_to_the_answer_that_earned_it(page, server):
         ("35", "Right", 1),
     ):
         expect(answer(page, "once by age 40", typed)).to_contain_text(reply)
-        expect(page.get_by_text(f"{done} of 9 questions done")).to_be_visible()
+        expect(page.get_by_text(f"{done} of 12 questions done")).to_be_visible()
     answer(page, "once by age 40", "34.90")  # the same reply as before
-    expect(page.get_by_text("1 of 9 questions done")).to_be_visible()
+    expect(page.get_by_text("1 of 12 questions done")).to_be_visible()
     guess = page.locator(".bl-predict").first
     guess.get_by_label("It falls").check()
     guess.get_by_role("button").click()
@@ -157,14 +157,15 @@ def test_an_answer_follows_its_question_through_an_edit(page, own_copy):
         text = notebook.read_text("utf-8").replace("once by age 40?", "once by age 45?")
         text = text.replace("It rises", "It climbs")
         edited = json.loads(text)
-        edited["cells"].insert(2, edited["cells"].pop(23))
+        six = next(i for i, cell in enumerate(edited["cells"]) if "Six pipes" in str(cell))
+        edited["cells"].insert(2, edited["cells"].pop(six))
         notebook.write_text(json.dumps(edited))
         open_lesson(page, server, FIRST)
         boxes = page.get_by_label("Your answer").all()
-        assert [box.input_value() for box in boxes] == ["50", "", "", ""]
+        assert [box.input_value() for box in boxes] == ["50", "", "", "", "", ""]
         expect(page.locator(".bl-question").first).to_contain_text("as reaching 24")
         expect(page.locator("main label:has(:checked)")).to_have_text(["The risk is the same"])
-        expect(page.locator(".bl-uncover")).to_have_count(2)
+        expect(page.locator(".bl-uncover")).to_have_count(4)
 
 
 def test_progress_of_format_1_opens_whole(page, own_copy):
@@ -258,5 +259,5 @@ def test_a_browser_that_keeps_nothing_says_so_and_still_teaches(page, server):
     open_lesson(page, server, FIRST)
     expect(page.get_by_role("alert")).to_contain_text("does not let the course keep")
     expect(answer(page, "once by age 40", "34.9")).to_contain_text("Right")
-    expect(page.get_by_text("1 of 9 questions done")).to_be_visible()
+    expect(page.get_by_text("1 of 12 questions done")).to_be_visible()
     assert faults == []

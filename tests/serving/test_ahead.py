@@ -11,6 +11,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
+import pandas as pd
 import pytest
 import requests
 from servers import started, wait_until
@@ -20,7 +21,7 @@ from breaklab._serving.ahead.cache import Entry
 from breaklab._serving.ahead.lesson_run import LessonRun
 from breaklab._serving.ahead.shared_runs import SharedWork, share_runs
 from breaklab.cli import main
-from breaklab.ui import choice, report, run, slider, upload
+from breaklab.ui import choice, report, run, slider, table, upload
 
 ROOT = Path(__file__).resolve().parents[2]
 FIRST = "01-survival-functions"
@@ -134,6 +135,20 @@ def test_nothing_that_a_reader_chose_or_sent_is_kept(entry, tmp_path):
     assert not (tmp_path / "cache").exists()
     assert list(shared(size=1))[-1] == (1, 10)
     assert entry.read("run-0.pickle")
+
+
+def test_a_run_on_a_table_is_shared_only_until_the_table_is_edited(entry, tmp_path):
+    def add_up(laid):
+        yield 1, sum(map(int, laid["km"]))
+
+    typed = table("Laid", pd.DataFrame({"km": [3, 4]}))
+    card = report(lambda x: [], x=run(add_up, preview=0, laid=typed))
+    (shared,) = share_runs(LessonRun({}, [card], []), entry)
+    assert list(shared(laid=typed.value.replace("4", "5"))) == [(1, 8)]
+    assert not (tmp_path / "cache").exists()
+    assert list(shared(laid=typed.value)) == [(1, 7)]
+    assert entry.read("run-0.pickle")
+    assert list(shared(laid=typed.value.replace("4", "6"))) == [(1, 9)]
 
 
 def test_prepare_names_what_is_wrong(capsys, monkeypatch, tmp_path):

@@ -8,10 +8,13 @@ import time
 from collections.abc import Generator, Iterator
 from typing import Any
 
+import pandas as pd
+
 from breaklab._serving.ahead.cache import Entry
 from breaklab._serving.ahead.lesson_run import LessonRun
-from breaklab.ui._kit.controls import Setting, current_values
+from breaklab.ui._kit.controls import Control, Setting, current_values
 from breaklab.ui._kit.long_runs import Run, Work
+from breaklab.ui._kit.typed_controls import _Table
 
 Step = tuple[float, Any]
 _LOOK_EVERY = 0.3  # seconds
@@ -22,7 +25,15 @@ def _same(value: object, usual: object) -> bool:
     # The browser rounds a logarithmic slider's value.
     if isinstance(value, float) and isinstance(usual, float):
         return math.isclose(value, usual, rel_tol=1e-5)
+    if isinstance(value, pd.DataFrame):
+        return isinstance(usual, pd.DataFrame) and value.equals(usual)
     return value is usual or (isinstance(value, int | str) and value == usual)
+
+
+def _starts_the_same_for_all(control: Control) -> bool:
+    return isinstance(control, _Table) or (
+        isinstance(control, Setting) and not control._follows_data
+    )
 
 
 class SharedWork:
@@ -88,7 +99,7 @@ def share_runs(lesson: LessonRun, entry: Entry) -> list[SharedWork]:
     inputs = [value for card in lesson.cards for value in getattr(card, "_inputs", {}).values()]
     shared: list[SharedWork] = []
     for run in dict.fromkeys(each for each in inputs if isinstance(each, Run)):
-        if all(isinstance(c, Setting) and not c._follows_data for c in run._controls):
+        if all(map(_starts_the_same_for_all, run._controls)):
             usual = current_values(run._inputs)
             run._work = SharedWork(run._work, usual, entry, f"run-{len(shared)}.pickle")
             shared.append(run._work)
