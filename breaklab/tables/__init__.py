@@ -11,6 +11,7 @@ them. `network_from_tables` reads a typed network. `sample_town`, `sample_networ
 ['Node', 'Ground (m)', 'Demand (L/s)', 'Head (m)', 'Pressure (m)']
 """
 
+from breaklab.tables._presenting.descriptions import description_tables
 from breaklab.tables._presenting.fits import fit_sheets, fit_table, fit_warnings
 from breaklab.tables._presenting.forecasts import (
     backtest_table,
@@ -26,6 +27,7 @@ from breaklab.tables._reading.samples import published, sample_network, sample_t
 
 __all__ = [
     "backtest_table",
+    "description_tables",
     "fit_sheets",
     "fit_table",
     "fit_warnings",

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -186,6 +186,19 @@ def _pooled(first: Terms, second: Terms, share: float) -> Terms:
     )
 
 
+def thin_evidence(groups: Sequence[Terms], tops: Summit) -> tuple[str, ...]:
+    """Why χ² may not hold for a test of two groups."""
+    warnings = []
+    for name, terms, identified in zip(("first", "second"), groups, tops.identified, strict=True):
+        if not identified:
+            warnings.append(f"The {name} group's fit is not identified, so the p-value is rough.")
+        elif terms.breaks[0] < _FEW_BREAKS:
+            warnings.append(
+                f"The {name} group has only {terms.breaks[0]:.0f} breaks, so the p-value is rough."
+            )
+    return tuple(warnings)
+
+
 def compare(first: Histories, second: Histories, level: float = 0.95) -> Comparison:
     """Test whether two groups of pipes follow the same law. `level` is that of the regions.
 
@@ -224,13 +237,6 @@ def compare(first: Histories, second: Histories, level: float = 0.95) -> Compari
         shares = [optimize.brentq(imbalance, low, high, xtol=1e-5)] if crosses else [low, high]
         disjoint = min(falls_at_compromise(share).max() for share in shares) > drop
 
-    warnings = []
-    for name, terms, identified in zip(("first", "second"), groups, tops.identified, strict=True):
-        if not identified:
-            warnings.append(f"The {name} group's fit is not identified, so the p-value is rough.")
-        elif terms.breaks[0] < _FEW_BREAKS:
-            warnings.append(
-                f"The {name} group has only {terms.breaks[0]:.0f} breaks, so the p-value is rough."
-            )
     statistic = max(2 * float(at_pooled.sum()), 0.0)
-    return Comparison(statistic, float(special.chdtrc(3, statistic)), bool(disjoint), (*warnings,))
+    p_value = float(special.chdtrc(3, statistic))
+    return Comparison(statistic, p_value, bool(disjoint), thin_evidence(groups, tops))

@@ -1,6 +1,6 @@
 """Newton's method on many likelihoods at once, which scipy's optimisers cannot do."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -66,16 +66,18 @@ def climb(
     lower: FloatArray = LOWER,
     upper: FloatArray = UPPER,
     last_step: float = 1e-3,
+    surface: Callable[[Terms, FloatArray], tuple[FloatArray, FloatArray, FloatArray]] = evaluate,
 ) -> Summit:
     """Climb from each row of `start` to a local maximum. Equal bounds hold a parameter fixed.
 
     Convergence is quadratic, so a step under `last_step` is taken unseen, and lands within about
-    its square. A data set's path does not depend on which others share the call.
+    its square. A data set's path does not depend on which others share the call. `surface` is
+    `evaluate`, or the same in other coordinates.
     """
     sets = len(start)
     lower, upper = np.broadcast_to(lower, start.shape), np.broadcast_to(upper, start.shape)
     theta = np.clip(start, lower, upper)
-    height, score, information = evaluate(terms, theta)
+    height, score, information = surface(terms, theta)
     reach, converged = np.ones(sets), np.zeros(sets, dtype=bool)
     live = np.arange(sets)
 
@@ -100,7 +102,7 @@ def climb(
 
         taken = np.minimum(size, reach[live])
         trial = np.clip(theta[live] + step * (taken / size)[:, None], lower[live], upper[live])
-        there = evaluate(terms, trial)
+        there = surface(terms, trial)
         better = there[0] > height[live]
         reach[live] = np.where(better, np.maximum(reach[live], 2 * taken), taken / 4)
         moved = live[better]

@@ -148,7 +148,8 @@ def clean(
         np.minimum(_SAME_YEAR_AGE, age_on(new_year(last + 1), laid)),
         age_on(breaks["date"], laid),
     )
-    kept_breaks = breaks[["id", "date"]].assign(age=age, pipe=position)[sieve.kept]
+    placed = breaks[["id", "date"]].assign(age=age, pipe=position, year_only=breaks["year_only"])
+    kept_breaks = placed[sieve.kept]
     dropped = pd.concat([pipe_sieve.dropped("pipes"), sieve.dropped("breaks")], ignore_index=True)
     dropped["reason"] = pd.Categorical(dropped["reason"], pipe_sieve.reasons + sieve.reasons)
     if kept_breaks.empty:

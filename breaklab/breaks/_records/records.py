@@ -32,7 +32,8 @@ class Records:
     """The pipes and breaks that were kept, and an account of all the rest.
 
     `pipes` has `id` and `laid`, and where known `material`, `length` (m) and `diameter` (mm).
-    `breaks` has `id`, `date`, `age` and `pipe`, the position of its pipe in `pipes`. `dropped` has
+    `breaks` has `id`, `date`, `age`, `pipe` (the position of its pipe in `pipes`) and, if read from
+    a file, `year_only`, which marks a date that stands for a bare year. `dropped` has
     `table`, `row`, `id` and `reason`. The record runs through the whole of both its years.
     `columns` names the user's column that was read for each role, and `sources` the files.
     `notes` say what was assumed. `warnings` say what may make every result wrong, and go with the

@@ -1,0 +1,44 @@
+"""A description of some records as tables, to read and to save."""
+
+import pandas as pd
+
+from breaklab.breaks import Description
+
+_HEADINGS = {
+    "year": "Year",
+    "years": "First years",
+    "pipes": "Pipes",
+    "km": "km",
+    "breaks": "Breaks",
+    "per_100_pipes_year": "Per 100 pipes a year",
+    "per_100_km_year": "Per 100 km a year",
+    "followed": "Followed within 365 days",
+    "share": "Share (%)",
+    "per_km": "Per km",
+}
+_DECIMALS = {"km": 2, "per_100_pipes_year": 2, "per_100_km_year": 1, "share": 1, "per_km": 3}
+
+
+def _readable(table: pd.DataFrame, size: str = "Length") -> pd.DataFrame:
+    return table.round(_DECIMALS).reset_index().rename(columns=_HEADINGS | {"class": size})
+
+
+def description_tables(description: Description) -> dict[str, pd.DataFrame]:
+    """Each table under its title, rounded and with headings in words, and last the "Notes".
+
+    Show any one, or pass them all to a download.
+
+    >>> from breaklab.breaks import describe_records
+    >>> from breaklab.tables import sample_town
+    >>> list(description_tables(describe_records(sample_town("Gatineau")))["Repeat breaks"])
+    ['Length', 'Breaks', 'Followed within 365 days', 'Share (%)']
+    """
+    laid, repeats = description.laid, description.repeats
+    return {
+        "Rates by length": _readable(description.by_length),
+        "Rates by diameter": _readable(description.by_diameter, "Diameter"),
+        "Repeat breaks": _readable(repeats.assign(share=100 * repeats["share"])),
+        "Early breaks": _readable(description.early),
+        "Laid by year": _readable(laid).astype({"Year": str}),  # or 1976 is shown as 1,976
+        "Notes": pd.DataFrame({"Note": description.notes}),
+    }
