@@ -5,7 +5,14 @@ import pytest
 from scipy import optimize, stats
 
 from breaklab import InputError
-from breaklab.breaks import WeibullExponential, compare, confidence_region, fit, profile_likelihood
+from breaklab.breaks import (
+    WeibullExponential,
+    compare,
+    compare_survival,
+    confidence_region,
+    fit,
+    profile_likelihood,
+)
 
 TRUTH = WeibullExponential(0.0254, 2.067, 0.2016)
 AGES = np.linspace(5, 50, 400)
@@ -76,3 +83,50 @@ def test_a_group_with_no_fit_has_no_region():
     with pytest.raises(InputError, match="not identified"):
         confidence_region(few)
     assert "not identified" in compare(town(0), few).warnings[0]
+
+
+def loss_from_meeting(groups, age):
+    """D by a general optimiser, on the five parameters that are left."""
+    falls = [fall(pipes) for pipes in groups]
+
+    def loss(x):
+        hazard, *rest = np.exp(x)
+        laws = zip(falls, rest[:2], rest[2:], strict=True)
+        return sum(below([hazard ** (1 / p) / age, p, rate]) for below, p, rate in laws)
+
+    start = np.log([(0.027 * age) ** 2, 2, 2, 0.2, 0.2])
+    return 2 * optimize.minimize(loss, start, bounds=np.add.outer(start, [-2, 2]), tol=1e-11).fun
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_survival_at_an_age_against_a_general_optimiser(seed):
+    rng = np.random.default_rng(seed)
+    groups, age = (town(seed), town(seed + 50, rng.uniform(0.6, 1.8))), rng.uniform(2, 70)
+    test, swapped = compare_survival(*groups, age), compare_survival(*groups[::-1], age)
+    assert test.statistic == pytest.approx(loss_from_meeting(groups, age), abs=1e-3)
+    assert test.p_value == pytest.approx(stats.chi2.sf(test.statistic, 1))
+    assert swapped.statistic == pytest.approx(test.statistic, abs=1e-4)
+    assert test.statistic <= compare(*groups).statistic + 1e-4  # one law for both also meets
+    own = [fit(pipes, intervals=False).model.survival(age) for pipes in groups]
+    assert test.survival == pytest.approx(own)
+
+
+def test_different_laws_that_meet_at_the_age_are_rejected_once_in_twenty():
+    other = WeibullExponential((TRUTH.lambda1 * 25) ** (TRUTH.p / 1.2) / 25, 1.2, 0.1)
+    pairs = ((town(seed), other.simulate(0, AGES, seed=seed + 100)) for seed in range(60))
+    chances = [compare_survival(*pair, age=25).p_value for pair in pairs]
+    assert stats.kstest(chances, "uniform").pvalue > 0.01
+
+
+def test_the_test_at_an_age_warns_and_refuses():
+    pipes, unbroken = town(0), TRUTH.simulate(np.zeros(20), np.ones(20), seed=0)
+    same = compare_survival(pipes, pipes, 20)
+    assert (same.statistic, same.warnings) == (pytest.approx(0, abs=1e-5), ())
+    thin = compare_survival(pipes, unbroken, 20)
+    assert np.isnan(thin.survival).tolist() == [False, True]
+    unfitted, unseen = thin.warnings
+    assert "second group's fit is not identified" in unfitted
+    assert "second group was watched at age 20" in unseen
+    for age in (0, -1, np.nan, "old"):
+        with pytest.raises(InputError, match="age must be"):
+            compare_survival(pipes, pipes, age)

@@ -1,10 +1,13 @@
 """What lesson 4 states in words. Each test quotes the words."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
-from lessons import load, numbers
+from lessons import load, numbers, says
 
-from breaklab.breaks import compare
+from breaklab.breaks import bootstrap, compare, compare_survival
+from breaklab.tables import published
 
 
 def test_bands_and_intervals():
@@ -55,3 +58,59 @@ def test_periods_and_the_first_breaks():
     for year in range(1987, 1993):
         pipes, best, _ = lesson["pvc_as_known_in"](year)
         assert ("p" in best.undetermined) == ((pipes.breaks > 0).sum() < 3)
+
+
+def test_the_difference_at_ten():
+    lesson = load("04-materials-and-confidence")
+    says(lesson, "PVC (P = 0.036)", "(P = 0.0003)", "only 1.6 points, where this record shows 4.6")
+    iron, ductile, pvc = (lesson["pipes_of"]("Chicoutimi", m) for m in lesson["MATERIALS"])
+    assert "94.6 % against 90.0 %. D = 4.41, P = 0.036: different." in lesson.caption(
+        "draw_difference"
+    )
+    test = compare_survival(iron, ductile, 10)
+    assert (round(test.statistic, 1), round(test.p_value, 4)) == (13.3, 0.0003)
+    assert round(test.survival[1], 3) == 0.875
+    assert np.exp(-(0.124**1.206)) - np.exp(-(0.202**1.449)) == pytest.approx(0.016, abs=0.0005)
+    assert (int(iron.start_age.min()), int(pvc.end_age.max())) == (8, 13)  # "before age 8"
+    assert "extrapolated" in lesson.caption("draw_difference", age=30)
+    bands = [
+        lesson["region_of"]("Chicoutimi", m).survival_band(lesson["AGES"][1:])
+        for m in ("cast iron", "PVC")
+    ]
+    lows, highs = np.swapaxes(bands, 0, 1)
+    assert (lows.max(axis=0) < highs.min(axis=0)).all()  # "They never part for this pair"
+
+
+def test_our_verdict_and_the_thesis_s():
+    """Over 400 towns the shares were 0.12, 0.72, 0.82, 0.52 and 0.26. Thirty must come near."""
+    lesson = load("04-materials-and-confidence")
+    says(lesson, "one in eight", "seven towns in ten", "four towns in five", "one town in four")
+    table = next(lesson["write_comparisons"]())
+    assert table.Pair[table.Regions == "disjoint"].tolist() == ["cast iron and ductile iron"] * 2
+    says(lesson, "a repeat rate of 0.083, where its law has 0.046", "0.0124 and 0.0189")
+    assert round(lesson["fit_of"]("Chicoutimi", "PVC").model.lambda2, 3) == 0.083
+    laws = published("towns").query("town == 'Chicoutimi'")
+    assert [*laws.lambda1[:2], laws.lambda2[2]] == [0.0124, 0.0189, 0.046]
+
+    def near(found, share):
+        return abs(np.mean(found) - share) < 2 * np.sqrt(share * (1 - share) / len(found))
+
+    for skews, as_thesis in zip(lesson["LAYING"].values(), (0.25, 0.5), strict=True):
+        _, (_, found) = next(islice(lesson["redraw_towns"]("Chicoutimi", skews), 29, None))
+        assert near((found[:, :, 1] == [False, True, True]).all(axis=1), as_thesis)
+        if as_thesis == 0.25:
+            assert near(found[:, 1, 1], 0.7)
+            assert near(found[:, 0, 0], 0.8)
+            assert near(found[:, 0, 1], 0.5)
+    rng = np.random.default_rng(0)
+    towns = (list(lesson["drawn_afresh"]("Chicoutimi", (1, 1, 1), rng)) for _ in range(30))
+    assert near([compare_survival(t[0], t[2], 10).p_value < 0.05 for t in towns], 1 / 8)
+
+
+def test_the_bootstrap_agrees_best_where_breaks_are_many():
+    lesson, gaps = load("04-materials-and-confidence"), []
+    for group in (("Chicoutimi", "cast iron"), ("Gatineau", "PVC")):
+        fits, ends = bootstrap(lesson["pipes_of"](*group), 200), lesson["fit_of"](*group).intervals
+        middle = fits[fits.identified].p.quantile([0.025, 0.975])
+        gaps.append(np.abs(middle - ends["p"]).max() / np.ptp(ends["p"]))
+    assert gaps[0] < 0.15 < 0.3 < gaps[1]

@@ -71,7 +71,7 @@ class Fit:
         return f"<p>{counts}</p>{table.to_html()}{notes}"
 
 
-def _undetermined(summit: Summit, histories: Histories) -> tuple[str, ...]:
+def undetermined_parameters(summit: Summit, histories: Histories) -> tuple[str, ...]:
     if histories.breaks.sum() < 2 or not summit.converged[0]:
         return PARAMETERS
     if summit.identified[0]:
@@ -161,7 +161,7 @@ def fit(histories: Histories, *, intervals: bool = True) -> Fit:
     peaks = search(terms)
     summit = peaks.best()
     model = WeibullExponential(*np.exp(summit.theta[0]))
-    undetermined = _undetermined(summit, histories)
+    undetermined = undetermined_parameters(summit, histories)
 
     ranges = {}
     for index, name in enumerate(PARAMETERS if intervals else ()):

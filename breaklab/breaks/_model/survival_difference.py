@@ -9,7 +9,7 @@ from scipy import special
 
 from breaklab._checks import FloatArray, positive
 from breaklab.breaks._model.confidence import thin_evidence
-from breaklab.breaks._model.fit import terms_to_fit
+from breaklab.breaks._model.fit import terms_to_fit, undetermined_parameters
 from breaklab.breaks._model.histories import Histories
 from breaklab.breaks._model.likelihood import Terms, evaluate
 from breaklab.breaks._model.maximise import LOWER, UPPER, Summit, climb, search
@@ -21,8 +21,9 @@ _TRIED_LEVELS = 5
 class SurvivalComparison:
     """A test of whether two groups have the same S1 at `age` (years).
 
-    `survival` is each group's own estimate of it. `statistic` is twice the loss in ln L from making
-    the two agree. If they truly do, it is χ² with 1 degree of freedom, which gives `p_value`.
+    `survival` is each group's own estimate of it, or NaN if its first-break law is undetermined.
+    `statistic` is twice the loss in ln L from making the two agree. If they truly do, it is χ² with
+    1 degree of freedom, which gives `p_value`.
     """
 
     age: float
@@ -113,13 +114,15 @@ def compare_survival(first: Histories, second: Histories, age: float) -> Surviva
     statistic = max(2 * loss, 0.0)
 
     warnings = list(thin_evidence(groups, tops))
-    for name, pipes in (("first", first), ("second", second)):
+    own = np.exp(-np.exp(np.minimum(ends[:, 0], 100)))
+    for i, (name, pipes) in enumerate((("first", first), ("second", second))):
+        if "p" in undetermined_parameters(tops.take(np.array([i])), pipes):
+            own[i] = math.nan
         if not ((pipes.start_age <= age) & (age <= pipes.end_age)).any():
             warnings.append(
                 f"No pipe of the {name} group was watched at age {age:g}, so its share is "
                 "extrapolated, and the test rests on the Weibull form."
             )
-    own = np.exp(-np.exp(np.minimum(ends[:, 0], 100)))
     return SurvivalComparison(
         age=age,
         survival=(float(own[0]), float(own[1])),

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from breaklab.breaks import Description
+from breaklab.breaks import Description, LengthFits
+from breaklab.tables._presenting.fits import fit_table, fit_warnings
 
 _HEADINGS = {
     "year": "Year",
@@ -17,15 +18,24 @@ _HEADINGS = {
     "per_km": "Per km",
 }
 _DECIMALS = {"km": 2, "per_100_pipes_year": 2, "per_100_km_year": 1, "share": 1, "per_km": 3}
+_AGES = (10, 20, 50)
 
 
 def _readable(table: pd.DataFrame, size: str = "Length") -> pd.DataFrame:
     return table.round(_DECIMALS).reset_index().rename(columns=_HEADINGS | {"class": size})
 
 
-def description_tables(description: Description) -> dict[str, pd.DataFrame]:
+def _exponents(fits: LengthFits) -> pd.DataFrame:
+    table = pd.DataFrame(map(fits.exponent, _AGES), columns=["α", "95 % from", "95 % to"])
+    return table.round(2).set_axis(pd.Index(_AGES, name="Age (years)")).dropna().reset_index()
+
+
+def description_tables(
+    description: Description, fits: LengthFits | None = None
+) -> dict[str, pd.DataFrame]:
     """Each table under its title, rounded and with headings in words, and last the "Notes".
 
+    With `fits` there are also "Fits by length", and the "Length exponent" at ages 10, 20 and 50.
     Show any one, or pass them all to a download.
 
     >>> from breaklab.breaks import describe_records
@@ -34,11 +44,15 @@ def description_tables(description: Description) -> dict[str, pd.DataFrame]:
     ['Length', 'Breaks', 'Followed within 365 days', 'Share (%)']
     """
     laid, repeats = description.laid, description.repeats
-    return {
+    tables = {
         "Rates by length": _readable(description.by_length),
         "Rates by diameter": _readable(description.by_diameter, "Diameter"),
         "Repeat breaks": _readable(repeats.assign(share=100 * repeats["share"])),
         "Early breaks": _readable(description.early),
         "Laid by year": _readable(laid).astype({"Year": str}),  # or 1976 is shown as 1,976
-        "Notes": pd.DataFrame({"Note": description.notes}),
     }
+    notes = list(description.notes)
+    if fits is not None:
+        tables |= {"Fits by length": fit_table(fits.fitted), "Length exponent": _exponents(fits)}
+        notes += [*fits.notes, *fit_warnings(fits.fitted)]
+    return tables | {"Notes": pd.DataFrame({"Note": list(dict.fromkeys(notes))})}
