@@ -13,7 +13,7 @@ from scipy import stats
 from towns import frail_town
 
 from breaklab import InputError
-from breaklab.breaks import WeibullExponential, describe_records, fit, fit_by_length
+from breaklab.breaks import LengthFits, WeibullExponential, describe_records, fit, fit_by_length
 from breaklab.tables import description_tables, read_records
 from breaklab.tables._presenting.saving import file_bytes
 
@@ -191,9 +191,22 @@ def test_a_known_exponent_is_found(power):
     assert fits.exponent(20)[0] == pytest.approx(power, abs=0.12)
     alone = [fit(city.histories[lengths == n], intervals=False) for n in np.unique(lengths)]
     line = stats.linregress(np.log(np.unique(lengths)), np.log([f.model.hazard(20) for f in alone]))
-    margins = np.array([0, -1, 1]) * stats.t.ppf(0.975, 3) * line.stderr
-    assert fits.exponent(20) == pytest.approx(line.slope + margins)
+    alpha, low, high = fits.exponent(20)
+    assert (alpha, alpha - low) == pytest.approx((line.slope, high - alpha))
+    assert high - alpha > stats.t.ppf(0.975, 3) * line.stderr - 1e-9
     assert fits.notes == ()
+
+
+def test_classes_that_line_up_by_luck_still_get_an_honest_interval():
+    """Three copies of one class have no scatter. Their error is that of refitting new pipes."""
+    city, law = frail_town(500, seed=0), WeibullExponential(0.02, 1.5, 0.1)
+    start, end = city.histories.start_age, city.histories.end_age
+    city = replace(city, breaks=law.simulate_breaks(end, seed=0))
+    copies = dict.fromkeys("abc", (city, fit(city.histories, intervals=False)))
+    _, low, high = LengthFits(copies, {"a": 1, "b": np.e, "c": np.e**2}, ()).exponent(40)
+    refits = [fit(law.simulate(start, end, seed), intervals=False) for seed in range(60)]
+    error = np.std(np.log([each.model.hazard(40) for each in refits])) / np.sqrt(2)
+    assert (-low, high) == pytest.approx([1.96 * error] * 2, rel=0.25)
 
 
 def test_classes_that_are_empty_thin_or_not_identified_say_so():

@@ -115,7 +115,7 @@ def test_the_synthetic_towns_have_no_effect_of_length():
         assert found.by_length.per_100_km_year[:-1].is_monotonic_decreasing
     _, found, fits = lesson["measured_sample"]("Gatineau")
     assert np.ptp(found.repeats.share) > 0.08  # "how large luck can be"
-    assert fits.exponent(50)[2] < 0  # "misses the truth"
+    assert fits.exponent(50)[2] < 0  # "misses now and then"
     _, found, fits = lesson["measured_sample"]("Two Banks")
     assert len(found.by_diameter) > 1
     assert np.isnan(fits.exponent(20)[0])  # "too few pipes"

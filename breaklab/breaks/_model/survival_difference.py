@@ -59,7 +59,7 @@ def _climb_at(terms: Terms, start: FloatArray, log_age: float) -> Summit:
 
 def _best_compromise(groups: list[Terms], ends: FloatArray, log_age: float) -> float:
     """The highest joint ln L at a common level, which lies between the groups' own."""
-    levels = np.linspace(*np.sort(ends[:, 0]), _TRIED_LEVELS)
+    levels = np.linspace(ends[:, 0].min(), ends[:, 0].max(), _TRIED_LEVELS)
     start = np.repeat(ends, levels.size, axis=0)
     start[:, 0] = np.tile(levels, 2)
     tried = _climb_at(Terms.join([t for t in groups for _ in levels]), start, log_age)

@@ -127,7 +127,7 @@ def _can_be_followed(log: pd.DataFrame, last_year: int, notes: list[str]) -> Boo
             f"within {_SOON} days rests on the {usable.sum():,} breaks in years when nearly all "
             "had full dates, as did the next year's. Any bare year among them counts as mid-year."
         )
-    return usable.to_numpy()
+    return np.asarray(usable, dtype=bool)
 
 
 def _repeats(records: Records, classes: Classes, notes: list[str]) -> pd.DataFrame:

@@ -12,12 +12,23 @@ from scipy import special
 from breaklab._checks import positive
 from breaklab._errors import InputError
 from breaklab.breaks._model.fit import Fit, fit
+from breaklab.breaks._model.likelihood import Terms, evaluate
 from breaklab.breaks._records.records import Records
 from breaklab.breaks._records.size_classes import LENGTH_EDGES, empty_classes, size_classes, sizes
 
 # Every class weighs the same in the slope, so one that rests on a handful of pipes would sway it.
 _FEWEST_BROKEN = 10
 _FEWEST_CLASSES = 3
+
+
+def _log_hazard(records: Records, best: Fit, age: float) -> tuple[float, float]:
+    """ln h1 = ln p - ln age + p ln(λ1 age), and its variance from the curvature of ln L."""
+    law = best.model
+    level = law.p * math.log(law.lambda1 * age)
+    theta = np.log([[law.lambda1, law.p, law.lambda2]])
+    information = evaluate(Terms.of(records.histories), theta)[2][0]
+    gradient = np.array([law.p, 1 + level, 0])
+    return math.log(law.p / age) + level, abs(gradient @ np.linalg.pinv(information) @ gradient)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,17 +47,22 @@ class LengthFits:
     def exponent(self, age: float) -> tuple[float, float, float]:
         """α in h1 = c L^α at `age` (years), then the two ends of its 95 % interval.
 
-        It is the least-squares slope of ln h1 on ln L, and the interval comes from the classes'
-        scatter about that line. With fewer than three classes, all three numbers are NaN.
+        It is the least-squares slope of ln h1 on ln L. A few classes can line up by luck, so the
+        interval is the wider of two: one from their scatter about the line, and one from the
+        errors of their own fits. With fewer than three classes, all three numbers are NaN.
         """
         age = positive("age", age)
         if len(self.mean_lengths) < _FEWEST_CLASSES:
             return math.nan, math.nan, math.nan
-        laws = [self.fitted[label][1].model for label in self.mean_lengths]
-        log_hazard = [math.log(law.p / age) + law.p * math.log(law.lambda1 * age) for law in laws]
+        each = [_log_hazard(*self.fitted[label], age) for label in self.mean_lengths]
+        log_hazard, variance = np.transpose(each)
         log_length = np.log(list(self.mean_lengths.values()))
         (slope, _), covariance = np.polyfit(log_length, log_hazard, 1, cov=True)
-        margin = special.stdtrit(len(laws) - 2, 0.975) * math.sqrt(covariance[0, 0])
+        centred = log_length - log_length.mean()
+        margin = max(
+            special.stdtrit(len(each) - 2, 0.975) * math.sqrt(covariance[0, 0]),
+            special.ndtri(0.975) * math.sqrt(centred**2 @ variance) / (centred @ centred),
+        )
         return float(slope), float(slope - margin), float(slope + margin)
 
     def __repr__(self) -> str:

@@ -35,7 +35,7 @@ def size_classes(records: Records, size: str, edges: ArrayLike) -> dict[str, Boo
     if not (rising and np.isfinite(cuts).all()):
         raise InputError(
             f"{size}_edges must be a list of sizes in {unit}, above zero and each larger than the "
-            f"last; got {edges}."
+            f"last; got {edges!r}."
         )
     if np.isnan(values).all():
         return {}
