@@ -127,6 +127,6 @@ def test_bare_records_are_measured_and_saved():
     card = next(c for c in lesson.cards if getattr(c, "_draw", None) is lesson["draw_sample"])
     axes = [canvas.blank(rebuild=True) for canvas in card._canvases]
     assert "cannot show what follows" in lesson["draw_measures"](axes, measures)
-    first, *cautions, saved = lesson["write_measures"](measures, "Fits by length")
+    first, *cautions, saved = lesson["write_measures"](measures, ["Fits by length"])
     assert "no fit by length" in first
     assert pd.read_excel(io.BytesIO(saved.content), "Notes").Note.tolist() == cautions
