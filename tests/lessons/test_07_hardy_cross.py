@@ -59,6 +59,8 @@ def test_the_iterations(cross):
     says(cross, "*together* takes six iterations to close within 1 cm, and *in turn* four")
     for together, needed in ((True, 6), (False, 4)):
         assert np.argmax(np.array(cross["balance"](table, together).misclosure) < 0.01) == needed
+    says(cross, "Start with Tigzirt, whose two loops share pipe N6-N3")
+    assert set.intersection(*map(set, cross["LOOPS"])) == {"N6-N3"}
     usual, narrow = (numbers(cross.caption("draw_race", diameter=d))[1:] for d in (40, 15))
     assert min(narrow[0] / usual[0], narrow[1] / usual[1]) > 5  # "many more iterations"
     assert narrow[0] > 90 > narrow[1] > 25 > 6 > narrow[2]
@@ -159,6 +161,8 @@ def test_the_design_chain(cross):
     rounded_up = np.maximum(np.ceil(np.sqrt(1000 * flows).round(6) / 10), 3) / 100
     assert sorted((1000 * (network.pipes.diameter - rounded_up)).round()) == [0] * 5 + [10] * 3
     assert solve(network.with_pipes(diameter=rounded_up)).pressure["N4"] < 0
+    for pipe in ("R-N1", "N1-N2", "N6-N3"):  # "they were right to", each time
+        assert solve(network.with_pipes(diameter={pipe: rounded_up[pipe]})).pressure["N4"] < 10
 
 
 def test_the_two_rules_against_taps_all_along_each_street(cross):
@@ -190,6 +194,8 @@ def test_the_peak_and_the_night(cross):
         np.testing.assert_allclose(cross["heads"](c, demand, 1), solved(c, demand).head, atol=0.002)
     assert "cannot be delivered" in cross.caption("draw_profile", c=70, demand=3.2)[1]
     np.testing.assert_allclose(solved(136, 2.5).flow, solved(95, 2.5).flow)  # "not the flows"
+    says(cross, "The pressures must pass in both states")
+    assert solved(95, 0).velocity.max() < 0.5  # the velocities never could
     says(cross, "below about 1.4 L/s", "It has 56.2 m every night")
     assert solved(95, 1.45).pressure["N1"] < 54 < solved(95, 1.4).pressure["N1"]
     assert f"At night N1 has {solved(95, 0).pressure.max():.1f} m" in str(

@@ -3,9 +3,10 @@
 import re
 from itertools import combinations_with_replacement
 
+import ipywidgets as widgets
 import numpy as np
 import pytest
-from lessons import load, numbers, says
+from lessons import load, numbers, parts, says
 from scipy import optimize, stats
 
 from breaklab.hydraulics import read_inp, solve, solve_many, write_inp
@@ -89,11 +90,16 @@ def test_the_four_recalculations():
 def test_the_new_network():
     lesson = load("08-monte-carlo")
     says(lesson, "$G_2$ fails in 0.4 % of draws instead of 41 %", "$G_1$ fails in 7 % instead")
+    says(lesson, "At the peak, low pressure is the old network's risk")
     new = tigzirt().with_pipes(roughness=136)
     for state, percent, digits in (("G2", 0.4, 1), ("G1", 7, 0)):
         caption = lesson.caption("draw_cloud", state=state, network=lesson["NEW"], cv=10)
         assert round(numbers(caption)[0] / 300, digits) == percent
         assert round(100 * lesson["exact"](state, 10, network=new), digits) == percent
+    says(lesson, "Stopping there would turn that 7 % into 5 %")
+    q, c = np.random.default_rng(5).normal(1, 0.1, (2, 30_000, 1))
+    capped = solve_many(new, q, np.minimum(c, 150 / 136)).pressure.max(axis=1)
+    assert round(100 * np.mean(capped >= 54)) == 5
 
 
 def test_all_sixty():
@@ -127,6 +133,8 @@ def test_independence_and_the_model_are_assumptions():
         return lesson["failures"]("G2", 25, rho, rise).any(axis=1).mean()
 
     assert low(0, 0) > low(0.99, 0) + 0.05
+    says(lesson, "may fail half of the time, or even more")
+    assert low(0, 0) > 0.53
     assert low(0, 5) < low(0.99, 5)  # the prediction holds at the slider's end
     # "one very rough pipe costs more head": roughness alone does it.
     walls = np.maximum(np.random.default_rng(0).normal(1, 0.25, (4000, 8)), 0.1)
@@ -141,6 +149,16 @@ def test_independence_and_the_model_are_assumptions():
     shares = (0.55 * at_end).add(0.45 * at_start, fill_value=0) / 808
     truer = network.with_nodes(demand=0.0025 * shares)
     assert lesson["exact"]("G2", 5, network=truer) == pytest.approx(0.001, rel=0.15)
+    says(lesson, "it makes a slow pipe all but certain", "cautious for pressure only")
+    assert solve(truer).velocity.min() < 0.25
+    says(lesson, "By the 0.55 rule it would pass, until bends and valves are counted")
+    factors = np.random.default_rng(5).normal(1, 0.05, (2, 30_000, 1))
+    final = truer.with_nodes(head={"R": 145.1})
+    bare, fitted = (
+        np.mean(solve_many(each, *factors).pressure.min(axis=1) <= 10)
+        for each in (final, final.with_pipes(length=1.15 * final.pipes.length))
+    )
+    assert 2 * bare < 0.001 < fitted / 2
 
 
 @pytest.mark.parametrize(
@@ -202,12 +220,22 @@ def test_what_the_night_leaves_room_for():
         assert enough < 0.001 < short
 
 
+def test_no_passing_level_can_lie_beyond_the_picture():
+    """Or the caption would say "No level passes" when one does."""
+    lesson = load("08-monte-carlo")
+    sliders = (each for card in lesson.cards for each in parts(card, widgets.ValueWidget))
+    most = next(each for each in sliders if "Greatest pressure" in each.description)
+    walls = np.array([most.min, most.max]) - solve(tigzirt().with_nodes(demand=0)).pressure.max()
+    assert lesson["RISES"][0] < walls[0] < walls[1] < lesson["RISES"][-1]
+
+
 def test_the_valve_against_epanet():
     lesson = load("08-monte-carlo")
-    says(lesson, "close to the target with no pipe changed", "fittings and all")
+    says(lesson, "no pipe changed, but only without the fittings", "fittings and all")
     *_, alone, mended = lesson["MENDS"].values()
     for (pipes, extra, rise, _), fittings, low, high in (
         (alone, 1, 0.001, 0.0015),
+        (alone, 1.15, 0.02, 0.03),
         (mended, 1.15, 0, 0.001),
     ):
         network = lesson["widened"](frozenset(pipes), extra)
