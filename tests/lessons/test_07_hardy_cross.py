@@ -115,6 +115,22 @@ def test_a_correction_is_diagnosed(cross, iteration, loop, typed, words):
     assert words in page(card)
 
 
+def test_the_listed_pipes_are_enough_for_a_correction_by_hand(cross):
+    (listed,) = cross["list_the_loops"](cross["typed_guess"].value)
+    for (_, rows), published in zip(listed.groupby("Loop"), (0.036, 0.178), strict=True):
+        length, bore, q = rows.iloc[:, 2:].astype(float).to_numpy().T
+        h = 10.67 * length * np.sign(q) * (abs(q) / 1000 / 95) ** 1.852 / (bore / 1000) ** 4.871
+        assert -h.sum() / (1.852 * abs(h / q).sum()) == pytest.approx(published, abs=0.0005)
+
+
+def test_the_night_of_your_own_network(cross):
+    says(cross, "set them to zero to check the night")
+    card = card_with(cross, "Roughness is")
+    assert "Over 54 m (pink): 0" in page(card)
+    nodes = card._inputs["nodes"].value.assign(**{"Demand (L/s)": "0"})
+    assert "Over 54 m (pink): 1" in cross.caption("draw_typed", nodes=nodes)[0]
+
+
 def test_your_own_network(cross):
     card = card_with(cross, "Roughness is")
     nodes, pipes = parts(card, widgets.Textarea)
@@ -177,7 +193,7 @@ def test_the_two_rules_against_taps_all_along_each_street(cross):
         pipes.append(pd.DataFrame(legs).assign(diameter=pipe.diameter, roughness=95))
     truth = solve(Network(pd.DataFrame(nodes), pd.concat(pipes, ignore_index=True)))
     far_end, split = (cross["heads"](95, 2.5, downstream) for downstream in (1, 0.55))
-    says(cross, "N4 gains 5 m", "every node is within 0.3 m", "flatters the velocities")
+    says(cross, "N4 gains 5 m", "to 0.3 m at every node", "the slowest pipe faster")
     assert split["N4"] - far_end["N4"] == pytest.approx(5, abs=0.05)
     assert (truth.head[split.index] - split).abs().max() < 0.3
     assert truth.velocity.min() < 0.5 < solve(network).velocity.min()
@@ -209,7 +225,7 @@ def test_the_peak_and_the_night(cross):
 
 
 def test_which_pipes_to_share(cross):
-    says(cross, "share pipes with a *small* $|h/Q|$", "those 96 iterations become 10")
+    says(cross, "share pipes with a *small* $|h/Q|$", "those 96 iterations would become 10")
     first, second = cross["LOOPS"]
     outside = {pipe: sign for pipe, sign in (first | second).items() if pipe != "N6-N3"}
     rusted, options = tigzirt().with_pipes(diameter={"N6-N3": 0.015}), {"simultaneous": True}

@@ -89,7 +89,7 @@ def test_the_four_recalculations():
 
 def test_the_new_network():
     lesson = load("08-monte-carlo")
-    says(lesson, "$G_2$ fails in 0.4 % of draws instead of 41 %", "$G_1$ fails in 7 % instead")
+    says(lesson, "too low in 0.4 % of draws instead of 41 %", "too high in 7 % instead")
     says(lesson, "At the peak, low pressure is the old network's risk")
     new = tigzirt().with_pipes(roughness=136)
     for state, percent, digits in (("G2", 0.4, 1), ("G1", 7, 0)):
@@ -100,6 +100,17 @@ def test_the_new_network():
     q, c = np.random.default_rng(5).normal(1, 0.1, (2, 30_000, 1))
     capped = solve_many(new, q, np.minimum(c, 150 / 136)).pressure.max(axis=1)
     assert round(100 * np.mean(capped >= 54)) == 5
+
+
+@pytest.mark.parametrize("state", ["G1", "G2", "G3", "G4"])
+def test_the_border_parts_the_draws_that_pass_from_those_that_fail(state):
+    lesson = load("08-monte-carlo")
+    for network in (lesson["TIGZIRT"], lesson["NEW"]):
+        (q, c), draws = lesson["border"](state, network), lesson["simulate"](25, network=network)
+        draws = draws[draws.c.between(*c)]
+        beyond = (draws.q - np.interp(draws.c, c, q)) * (1 if state in ("G2", "G3") else -1)
+        clear = beyond.abs() > 0.003
+        assert ((beyond > 0) == (draws[state] <= 0))[clear].all()
 
 
 def test_all_sixty():
@@ -178,6 +189,9 @@ def test_each_design_at_the_peak_and_at_night(second, extra, rise, most, at_the_
     lesson = load("08-monte-carlo")
     caption = lesson.caption("draw_design", second=second, extra=extra, rise=rise, most=most)
     assert f"pressures {at_the_peak} at the peak" in caption
+    if (rise, most) not in ((-2.1, 54), (7.5, 54)) and (extra, rise) != (10, -2.2):
+        row = f"{rise:+} m | {most} m | {at_the_peak} | {at_night} |".replace("-", "−")
+        assert row in re.sub(r"\**(pass|fail)e?s\**", r"\1", lesson.text)
     built = lesson["widened"](frozenset(["R-N1", second]), extra).with_nodes(head={"R": 144 + rise})
     night = solve(built.with_nodes(demand=0)).pressure.max()
     assert f"{at_night} at night ({night:.2f} m" in caption
@@ -191,7 +205,7 @@ def test_each_design_at_the_peak_and_at_night(second, extra, rise, most, at_the_
 def test_what_the_night_leaves_room_for():
     lesson, pipes = load("08-monte-carlo"), tigzirt().pipes.index
     exact, widened = lesson["exact"], lesson["widened"]
-    says(lesson, "*down* by 2.2 m", "leaves 15.8 m", "N1 at 63.7 m", "pressure to 60 m")
+    says(lesson, "*down* by 2.2 m", "leaves 15.8 m", "pressure to 60 m")
     ground = tigzirt().nodes.elevation
     assert round(144 - ground["N1"] - 54, 1) == 2.2
     assert round(54 + ground["N1"] - ground["N4"] - 10, 1) == 15.8
@@ -213,7 +227,7 @@ def test_what_the_night_leaves_room_for():
     says(lesson, "with 20 mm more a slow pipe is all but certain")
     assert solve(widened(frozenset(["R-N1", "N6-N3"]), 20)).velocity.min() < 0.3
 
-    says(lesson, "each of our two designs needs another 10 mm")
+    says(lesson, "each of the two designs in bold needs another 10 mm")
     for pair, extra, rise in ((["R-N1", "N6-N3"], 20, -2.2), (["R-N1"], 10, 3.8)):
         tried = (widened(frozenset(pair), mm) for mm in (extra, extra + 10))
         short, enough = (lesson["low_pressure"](each, rise, False, 1.15) for each in tried)

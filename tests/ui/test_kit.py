@@ -214,3 +214,8 @@ def test_the_form_shows_each_guess_and_can_overrule_it(workbench):
 def test_a_slider_shows_every_digit_of_its_step(step, shown):
     panel = ui.explore(draw_bars, top=ui.slider("Top", 0, 9, value=1.0, step=step), alt="Bars")
     assert parts(panel, widgets.FloatSlider)[0].readout_format == shown
+
+
+def test_written_decimals_line_up_as_numbers_and_ids_do_not():
+    table = pd.DataFrame({"id": ["007", "12"], "h": ["−1.250", ""], "words": ["1.5", "none"]})
+    assert re.findall(r"<th class=bl-number>(\w+)", table_html(table)) == ["h"]

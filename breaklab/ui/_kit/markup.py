@@ -16,6 +16,7 @@ from breaklab._errors import InputError
 
 Tone = Literal["info", "right", "wrong", "warning", "error"]
 _MOST_ROWS = 60
+_DECIMAL = re.compile(r"[-+−]?[\d,]+\.\d+")
 _to_html = mistune.create_markdown(escape=True, plugins=["math"])
 
 
@@ -59,8 +60,15 @@ def _control_words(match: re.Match[str]) -> str:
     return f"Choose {match[2]} from the lists"
 
 
+def _holds_numbers(column: pd.Series) -> bool:
+    """Decimals that a lesson has formatted line up like any others."""
+    filled = [str(value) for value in column if str(value)]
+    written = bool(filled) and all(map(_DECIMAL.fullmatch, filled))
+    return written or bool(pd.api.types.is_numeric_dtype(column))
+
+
 def table_html(table: pd.DataFrame) -> str:
-    numeric = {name: pd.api.types.is_numeric_dtype(table[name]) for name in table.columns}
+    numeric = {name: _holds_numbers(table[name].head(_MOST_ROWS)) for name in table.columns}
 
     def cell(tag: str, name: Any, value: Any) -> str:
         if isinstance(value, float):
