@@ -87,7 +87,7 @@ def ring(pipe: BuriedPipe) -> Ring:
 
         G1 = 1 - 8 |M| / ((σc + σt) e²) - (2 N / ((σc + σt) e) - (σc - σt) / (σc + σt))²
 
-    Long before, it first cracks, when its stretched face reaches σt:
+    It first cracks when its stretched face reaches σt, which in concrete is long before:
 
         |M| = Mcr = (σt + N / e) e² / 6
 

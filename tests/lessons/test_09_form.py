@@ -181,7 +181,7 @@ def test_reference_periods():
         f"\\beta_{{50}} = {stats.norm.isf(life):.2f}",
         f"With 90 % kept for life, $\\beta_{{50}}$ is {index(50, 0.9):.2f}",
         f"half of the variance, $\\beta_{{50}}$ is {index(50, 0.5):.2f}",
-        "lower, if only a little",
+        "lower, by a little or a lot",
         "fall well short of 4.7 in one",
     )
     curves = np.array([index(lesson["YEARS"], kept) for kept in (0, 0.2, 0.5, 0.9, 0.99)])
@@ -189,6 +189,12 @@ def test_reference_periods():
     assert (np.diff(curves[:, 1:], axis=0) > 0).all()
     assert (np.diff(curves, axis=1) < 0).all()
     assert index(50, 0.9, yearly=4.4) > 3.8
+    first = form(lesson["SURGE"], **TEXTBOOK)
+    kept, strength = first.importance["R"], np.linspace(15, 70, 1001)
+    says(lesson, f"main keeps only {100 * kept:.0f} %, the importance of its strength")
+    lasts = lognormal(36, 3).pdf(strength) * gumbel(20, 4).cdf(strength) ** 50
+    exact = stats.norm.ppf(integrate.simpson(lasts, x=strength))
+    assert index(50, kept, yearly=first.beta) == pytest.approx(exact, abs=0.03)
     rng = np.random.default_rng(0)  # whole lives, at an index low enough to count
     lives = 0.9**0.5 * rng.normal(size=(40_000, 1)) + 0.1**0.5 * rng.normal(size=(40_000, 50))
     counted = (lives > 2.5).any(axis=1).mean()
@@ -221,6 +227,12 @@ def test_partial_factors():
     )
     assert (np.diff(grid, axis=0) > 0).all()
     assert (np.diff(grid, axis=1) * [-1, 1] > 0).all()
+    says(lesson, "A main with the same spread that just passes the check")
+    passes = calm_surge * calm_strength * surge.ppf(0.98)  # the least characteristic strength
+    for cv in (0.05, 0.2):
+        mean = passes / lognormal(1, cv).ppf(0.05)
+        other = Problem(lambda R, S: R - S, {"R": lognormal(mean, cv * mean), "S": surge})
+        assert (abs(form(other, **TEXTBOOK).beta - 4.7) < 0.01) == (cv == 0.05)
     exercised = form(
         Problem(lambda R, S: R - S, {"R": normal(25, 2.5), "S": normal(14, 3)}), **TEXTBOOK
     )

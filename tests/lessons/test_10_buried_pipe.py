@@ -41,8 +41,9 @@ def test_loads_and_ring():
     says(lesson, f"{coefficient(180)} for 180°")
     assert lesson["G1"] == pytest.approx(lesson["invert"].margin, abs=1e-4)
     assert lesson["M_cr"] == pytest.approx(lesson["crack"], rel=1e-4)
-    says(lesson, "a 30° bed or a 2.4 m trench alone only cracks it")
+    says(lesson, "Under 5 m of cover it cracks", "or a 2.4 m trench, and it still stands")
     for bedding, width, verdict in (
+        (120, 1.8, "it cracks, but"),
         (30, 1.8, "it cracks, but"),
         (120, 2.4, "it cracks, but"),
         (30, 2.4, "it collapses"),
@@ -100,6 +101,8 @@ def test_nearly_half_of_the_sound_pipes_crack():
     stress = 6 * moment / 0.08**2 - (c_n * load_ + (c_n + 0.0265) * own + side * 0.44) / 0.08
     usual, stronger = ((stress > lognormal(mean, 0.15)).mean() for mean in (4e6, 5e6))
     says(lesson, "Nearly half of them crack, and none collapses", f"it is {100 * stronger:.0f} %")
+    unloaded = stress - trucks * (6 * 0.44 * c_m / 0.08**2 - c_n / 0.08)
+    says(lesson, f"with no trucks {100 * (unloaded > lognormal(4e6, 0.15)).mean():.0f} %")
     assert 0.45 < usual < 0.5
     assert lesson["cracking"].pf == pytest.approx(usual, abs=0.006)
     assert lesson["collapse"].failures == 0
@@ -189,7 +192,7 @@ def test_the_indices():
         leaders += [cornell.importance.idxmax(), first.importance.idxmax()]
     assert leaders.count("tensile_strength") >= len(leaders) - 1
     cornell, first, _ = lesson["three_ways"](lesson["D800"], "ring")
-    says(lesson, "drops from over 5 to nearly zero")
+    says(lesson, "FORM's index drops from over 5 to nearly zero")
     assert first.beta > 5
     assert abs(lesson["three_ways"](lesson["D800"], "ring cracking")[1].beta) < 0.15
     assert cornell.importance["compressive_strength"] == pytest.approx(0.25, abs=0.02)
@@ -227,13 +230,14 @@ def test_the_design():
     says(
         lesson,
         "by FORM, a 70° bed or 10 mm more wall would just do",
-        "both of your designs miss",
-        "about nine in ten of either will crack",
+        "even the 90° bed misses by FORM, and only the 230 mm wall passes",
+        "About nine in ten of either design will crack",
     )
     for change in ({"bedding_degrees": 70}, {"wall": 0.21}):
         assert 3.5 < form(pipe_problem(site.but(**change)), starts=4, checks=100).beta < 3.75
     for change in ({"bedding_degrees": 90}, {"wall": 0.23}):
-        assert fosm(pipe_problem(site.but(trench_width=3.7, **change))).beta < 3.5
+        wider = form(pipe_problem(site.but(trench_width=3.7, **change)), starts=4, checks=100)
+        assert (wider.beta > 3.5) == ("wall" in change)
         cracked = monte_carlo(pipe_problem(site.but(**change), "ring cracking"), 20_000)
         assert cracked.pf == pytest.approx(0.9, abs=0.02)
     for cover, wall in (
