@@ -1,4 +1,5 @@
 import datetime
+import re
 import threading
 
 import ipywidgets as widgets
@@ -8,6 +9,7 @@ from exports import case
 from lessons import page, parts, press
 
 from breaklab import InputError, ui
+from breaklab.ui._kit.markup import table_html
 
 
 def give_file(button, name, content):
