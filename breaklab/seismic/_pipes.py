@@ -18,6 +18,7 @@ from breaklab.seismic._relations import RepairRelation, with_factors
 from breaklab.seismic._tree import log_scatter, weights_of_models
 
 _FARTHEST = 2000  # km, as for ground_motion
+_SMALLEST = 200  # m; a smaller map was probably given in degrees or km
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +64,12 @@ def _distances_km(places: FloatArray, fault: ArrayLike) -> FloatArray:
     trace = np.atleast_2d(floats("fault", fault))
     if trace.shape[1:] != (2,) or not trace.size or not np.isfinite(trace).all():
         raise InputError("fault must be one or more points (x, y) along its trace, in metres.")
-    if len(trace) > 1 and np.ptp(trace, axis=0).max() < 10:
-        raise InputError(
-            "The fault is under 10 m long. Give x and y in metres on a map grid, not in degrees."
-        )
+    for what, points in [("The fault", trace), ("The whole map", np.vstack([trace, places]))]:
+        if 0 < np.ptp(points, axis=0).max() < _SMALLEST:
+            raise InputError(
+                f"{what} spans under {_SMALLEST} m. Give x and y in metres on a map grid, not in "
+                "degrees or km."
+            )
     nearest = np.hypot(*(places - trace[0]).T)
     for start, end in pairwise(trace):
         along, offset = end - start, places - start

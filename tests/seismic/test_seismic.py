@@ -297,6 +297,8 @@ def test_many_pipes_give_what_few_do():
         (lambda: mapped(PIPES.assign(material="oak")), "'oak'"),
         (lambda: mapped(fault=[1, 2, 3]), "points"),
         (lambda: mapped(fault=[(3.1, 36.7), (3.4, 36.9)]), "not in degrees"),
+        (lambda: mapped(fault=[(0, -20), (0, 20)]), "The fault spans.*or km"),
+        (lambda: mapped(PIPES.assign(x=3.1, y=36.7), (3.6, 36.9)), "whole map.*not in degrees"),
         (lambda: mapped(fault=(500_000, 4_800_000)), "one map grid"),
         (lambda: mapped(vs30=[300, 400]), "each of the 3 pipes"),
         (lambda: mapped(vs30=pd.Series(300, list("cba"))), "index"),
