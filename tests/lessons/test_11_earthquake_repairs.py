@@ -113,9 +113,13 @@ def test_the_mean_leans_on_extrapolation(lesson):
     said = numbers(shown(lesson, "draw_cap"))
     assert [said[1], said[2], said[-1]] == [round(often), round(over), round(found)]
     assert 1 < share("HAZUS", method="RR3", cap=100) < 1.05
-    free, capped = (logic_tree(OURS, "HAZUS", cap=cap) for cap in (None, 100))
-    missed = [tree.exact_mean - tree.estimates["RR4"] for tree in (free, capped)]
-    assert missed[1] < missed[0] / 2
+    says(lesson, "five sixths of it if the data stop at 100, and half if they stop at 150")
+    trees = [logic_tree(OURS, "HAZUS", cap=cap) for cap in (None, 100, 150)]
+    free, *capped = (tree.exact_mean - tree.estimates["RR4"] for tree in trees)
+    assert 1 - np.array(capped) / free == pytest.approx([5 / 6, 1 / 2], abs=0.015)
+    says(lesson, "Near a large earthquake, much of the exact mean may be")
+    small = ground_motions(magnitude=5, distance_km=5, vs30=300)
+    assert logic_tree(small, "HAZUS").share_above(100) < 0.02
     assert logic_tree(OURS).share_above(100) == pytest.approx(1 / 3, abs=0.01)
 
 
@@ -126,9 +130,12 @@ def test_rr3_comes_closest_with_or_without_a_cap(cap):
 
 
 def test_only_an_uncapped_tree_always_runs_low(lesson):
-    says(lesson, "With no cap, a tree at ±σ runs low with any symmetric weights")
+    says(lesson, "For $RR = aV^b$ with no cap, a tree at ±σ runs low with any symmetric weights")
     assert all(share(name, 0) < 1 for name in RELATIONS)
     assert share("HAZUS", 0, cap=100) > 1
+    boore = ground_motions(magnitude=7, distance_km=30, vs30=300)[1]
+    kinked = logic_tree(boore, "Isoyama", motion_weights=(0.5, 0, 0.5))
+    assert kinked.estimates["RR4"] > kinked.exact_mean
 
 
 def test_the_spreads(lesson):
@@ -198,7 +205,8 @@ def test_the_crews_if_the_relations_scatter_averages_out(lesson):
 
 
 def test_the_map(lesson):
-    says(lesson, "as much as 10 %", "twice the rate of the rest", "adds about a fifth")
+    says(lesson, "With the fault at 1.2 km", "as much as 10 %")
+    says(lesson, "twice the rate of the rest", "adds about a fifth")
     rates, soft = lesson["pipe_by_pipe"], lesson["SOFT"]
     iron = lesson["PIPES"].material == "cast iron"
     west, east, far = (
@@ -209,6 +217,7 @@ def test_the_map(lesson):
     assert west.rate[iron].mean() / west.rate[~iron].mean() == pytest.approx(2, abs=0.1)
     assert (west.rate / rates(1.2, 270, 500).table.rate)[soft].between(1.17, 1.26).all()
     assert (far.rate < west.rate).all()
+    assert 1.1 < (rates(5, 90, 200).table.rate / rates(5, 270, 200).table.rate).max() < 1.2
     assert far.rate[iron & soft].min() > far.rate[~(iron & soft)].max()
     for name, omega in itertools.product(("ALA", "HAZUS"), np.eye(4)):
         assert iron[rates(1.2, 90, 200, name, model_weights=omega).table.rate.idxmax()]

@@ -56,10 +56,12 @@ def test_the_zones_and_the_replacements(lesson):
         "pier does so at {:.0f} and {:.0f}".format(*pier),
         f"{below[1] - below[0]:.0f} % come in the *poor*",
         f"only {below[0]:.0f} % in the band",
-        f"And {100 - below[1]:.0f} % come before",
+        f"And {100 - below[1]:.0f} % come above",
         f"removes {100 * stats.norm.cdf(-2):.0f} % of the bell",
         f"second zone at {entered(lesson['THREE_STATES'])[0]:.0f} years, not {arm[0]:.0f}",
     )
+    late = stats.norm.cdf(25, 19.5 - 19.5 / 29, np.hypot(19.5 / 1.96, 12.5))  # a year in 0 to 39
+    says(lesson, f"its chance of failure is already {100 * late:.0f} %")
     assert numbers(lesson.caption("draw_actions"))[:3] == [*arm, round(100 - below[1])]
     assert "Zone 40 to 69: from 12 years. Zone 0 to 39: from 30" in lesson.caption("draw_own")[0]
 
@@ -87,6 +89,21 @@ def test_the_second_reading(lesson):
     for fit in recovered.values():
         slow, fast = (fit_condition(fit.states, 90, decline=d).scale / fit.scale for d in (0.5, 2))
         assert (slow, fast) == pytest.approx((2, 0.5), rel=0.12)  # "on either reading"
+
+
+def test_the_two_r_squared_cannot_be_compared(lesson):
+    says(lesson, "the two columns cannot say which fit is better")
+    arm = lesson["RECOVERED"]["BPP"]
+    line = stats.weibull_min.sf(arm.curve.age, arm.first_shape, scale=arm.first_scale)
+    stairs = arm.curve.reliability.to_numpy()
+    assert arm.first_r_squared < arm.r_squared < 1 - np.mean((stairs - line) ** 2) / stairs.var()
+
+
+def test_a_young_parts_law_is_far_from_its_staircase(lesson):
+    anchorage = lesson["FITS"]["EM"]
+    law = 100 * stats.weibull_min.cdf(30, anchorage.shape, scale=anchorage.scale)
+    stairs = 100 * stats.norm.cdf(25, 85 - 15 * 30 / 39, np.hypot(15 / 1.96, 12.5))
+    says(lesson, f"gives a {law:.0f} % chance of failure, and its staircase {stairs:.2f} %")
 
 
 def test_the_test_proves_nothing(lesson):
@@ -145,7 +162,10 @@ def test_the_spillway(lesson):
         assert 2.7 < age(recovered, (code, f"{code} 2")) - age(recovered) < 3
     assert lesson.caption("draw_spillway", laws=recovered).endswith("about level with EM.")
     assert "level" not in lesson.caption("draw_spillway")
+    says(lesson, "by far the likeliest to fail")
     for laws in (ours, recovered, printed):
+        *_, second, first = sorted(FaultTree(laws).failure_chances(age(laws)).values())
+        assert (first > 2 * second) == (laws is ours)
         assert age(laws, ("RBAP", "RBAP 2")) - age(laws) < 0.1
     for laws in (ours, printed):
         tree = FaultTree(laws)
@@ -154,9 +174,7 @@ def test_the_spillway(lesson):
 
 
 def test_a_wide_state_makes_a_small_shape_whatever_their_number(lesson):
-    says(
-        lesson, "one very wide state", "Split the anchorage's state at 55, and it no longer governs"
-    )
+    says(lesson, "one very wide state", "split at 55, the anchorage would no longer govern")
     split = fit_condition([(70, 100), (55, 69), (25, 54), (0, 24)])
     for laws in lesson["LAWS"].values():
         tree = FaultTree(laws | {"EM": split})
