@@ -39,7 +39,7 @@ _STEP = 0.01  # standard deviations, as in fosm
 
 
 def _sds(pipe: BuriedPipe, limit: Limit, cv: Mapping[str, float] | None) -> dict[str, float]:
-    if limit not in _UNUSED:
+    if not isinstance(limit, str) or limit not in _UNUSED:
         raise InputError(f"limit must be one of {', '.join(map(repr, _UNUSED))}; got {limit!r}.")
     scatter = {name: usual for name, (_, usual) in _VARIABLES.items()}
     for name, value in (cv or {}).items():

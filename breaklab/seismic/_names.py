@@ -11,7 +11,10 @@ def letters(name: object) -> str:
 
 def one_of(kind: str, name: object, known: Iterable[str]) -> str:
     """The known spelling of `name`, whatever its case, spaces and punctuation."""
-    spellings = {letters(option): option for option in known}
-    if letters(name) not in spellings:
-        raise InputError(f"There is no {kind} {name!r}. Choose: {'; '.join(spellings.values())}.")
-    return spellings[letters(name)]
+    options = list(known)
+    alike = [option for option in options if letters(option) == letters(name)]
+    if not alike:
+        raise InputError(f"There is no {kind} {name!r}. Choose: {'; '.join(options)}.")
+    if len(alike) > 1 and name not in alike:
+        raise InputError(f"The {kind} {name!r} could be {' or '.join(map(repr, alike))}.")
+    return str(name) if name in alike else alike[0]

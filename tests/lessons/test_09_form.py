@@ -152,7 +152,7 @@ def test_systems():
         assert 0 < both < min(alone, stats.norm.sf(second))
     says(
         lesson,
-        f"multiply, to 1 in {rough(alone**-2)}.",
+        f"multiply, to about 1 in {round(alone**-2, -4):,.0f}.",
         f"With $\\rho = 0.8$ it is 1 in {rough(1 / both_fail(2.58, 2.58, 0.8))}:",
     )
     for system in (series, parallel):  # the caption is about the region that is drawn
@@ -181,7 +181,7 @@ def test_reference_periods():
         f"\\beta_{{50}} = {stats.norm.isf(life):.2f}",
         f"With 90 % kept for life, $\\beta_{{50}}$ is {index(50, 0.9):.2f}",
         f"half of the variance, $\\beta_{{50}}$ is {index(50, 0.5):.2f}",
-        "lower, by a little or a lot",
+        "the formula then errs on the safe side",
         "fall well short of 4.7 in one",
     )
     curves = np.array([index(lesson["YEARS"], kept) for kept in (0, 0.2, 0.5, 0.9, 0.99)])

@@ -24,7 +24,13 @@ def test_loads_and_ring():
         f"from {good['invert']:.1f} to {poor['invert']:.1f} kN·m/m",
     )
     assert wide * 1000 > pipe.backfill_weight * 4 * pipe.outer_diameter
-    says(lesson, f"1 - r^2 = {1 - lesson['r'] ** 2:.2f}")
+    says(lesson, f"1 - r^2 = {1 - lesson['r'] ** 2:.2f}", "real thrusts are under a tenth of that")
+    best = lesson["r"] * lesson["N0"]
+    says(lesson, f"is {best / 1000:,.0f} kN/m")
+    assert (
+        ring(lesson["D800"].but(cover=6, trench_width=3, traffic=2)).sections.thrust.max()
+        < best / 10
+    )
     assert 1.1 < poor["crown"] / good["crown"] < 1.2
     says(lesson, "1 to 2 m, unless the trench is barely wider than the pipe")
     for width in (1, 1.1, 2, 3):
@@ -167,7 +173,7 @@ def test_the_run():
         beam(stiff.but(**fault)).max_moment / 1000
         for fault in ({"hard_point": 16.5}, {"void": (15.5, 17.5)})
     )
-    says(lesson, f"it gives {over:.0f} kN·m, and the void, at {across:.0f}, is worse")
+    says(lesson, f"it gives only {over:.0f} kN·m", f"would be worse, at {across:.0f}")
     assert over < across
     assert beam(pipe.but(unit_length=1, hard_point=16.5)).cracking_margin > 0
     assert beam(pipe.but(hard_point=15)).max_moment < 1.3 * even.max_moment

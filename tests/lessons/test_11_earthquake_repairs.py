@@ -33,6 +33,20 @@ def share(relation, centre=0.6, method="RR4", **options):
     return tree.estimates[method] / tree.exact_mean
 
 
+def test_the_branch_worked_in_words():
+    lesson = load("11-earthquake-repairs")
+    akkar, high = lesson["OURS"][0], lesson["ALA_TREE"].branches.iloc[1]
+    step = 10**akkar.sigma_log10
+    says(
+        lesson,
+        f"{akkar.label}, whose median is {akkar.median:.0f} cm/s",
+        f"\\sigma$ is {akkar.sigma_log10:.2f}",
+        f"of {akkar.median * step:.0f} cm/s and a low one of {akkar.median / step:.0f}",
+        f"into {high.rate:.2f} repairs per km",
+        f"with {lesson['PIPES'].length_m.sum() / 1000:.0f} km of mains",
+    )
+
+
 def test_the_models_and_the_relations(lesson):
     medians, ala, hazus = [m.median for m in OURS], repair_relation("ALA"), repair_relation("HAZUS")
     rr = logic_tree(OURS, hazus).estimates
@@ -200,7 +214,7 @@ def test_the_crews_if_the_relations_scatter_averages_out(lesson):
     }
     town = town_repairs(OURS, TOWN, dispersion=0, factors=factors, seed=1)
     half, most = (town.crews(days=5, repairs_per_day=2, confidence=c) for c in (0.5, 0.95))
-    says(lesson, f"the figures become {half} and about {round(most, -1)}")
+    says(lesson, f"becomes {half}, and the 30 or more about {round(most, -1)}")
     assert 1 / 6 < (town.counts > 110).mean() < 1 / 4  # still "about 1 time in 5"
 
 

@@ -80,7 +80,7 @@ def test_the_second_reading(lesson):
         f"we get {arm.first_scale:.2f} and {arm.first_shape:.2f}",
         "under 2 years apart",
         "The three recovered ones fail",
-        f"$D = {arm.max_gap:.3f}$, fails either",
+        f"$D = {arm.max_gap:.3f}$, fails both",
         f"has {arm.r_squared:.3f}, and misses its staircase by nearly a third",
     )
     assert 0 < arm.first_scale - arm.scale < 2

@@ -339,3 +339,14 @@ def test_many_pipes_give_what_few_do():
 def test_bad_input_is_named(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_materials_that_differ_only_in_punctuation_keep_their_own_factors():
+    motions, factors = (
+        ground_motions(magnitude=7, distance_km=5, vs30=300),
+        {"PE-1.0": 1, "PE-10": 3},
+    )
+    town = town_repairs(motions, {"PE-1.0": 5, "PE-10": 5}, factors=factors, draws=2)
+    assert town.table.factor.tolist() == [1, 3]
+    with pytest.raises(InputError, match=r"could be 'PE-1\.0' or 'PE-10'"):
+        town_repairs(motions, {"pe 10": 5}, factors=factors, draws=2)

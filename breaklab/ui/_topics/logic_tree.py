@@ -62,7 +62,7 @@ def draw_branches(ax: Axes, tree: "LogicTree") -> None:
     ax.axvline(mean, color=colours.model, linestyle="--", linewidth=1.3, label="RR4")
     ax.set_xticks(_across(_TICKS), [f"{tick:g}".replace("-", "−") for tick in _TICKS])
     ax.set(xlim=(_ROOT - 0.2, _across(_RATES[1]) + 0.3), ylim=(y.max() + 1, -0.6), yticks=[])
-    ax.set_xlabel("Repair rate of the branch (per km)", loc="right")
+    ax.set_xlabel("Repairs per km (log scale, but linear near 0)", loc="right")
     ax.spines["left"].set_visible(False)
     ax.spines["bottom"].set_bounds(*_across(_RATES))
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)

@@ -112,14 +112,17 @@ def draw_ring(ax: Axes, pipe: BuriedPipe, full_scale: float = 15e3) -> None:
     tall = 1.8 * outer * min((found_loads.earth + found_loads.traffic) / _FULL_LOAD, 1)
     for x in np.linspace(-outer, outer, 7):
         _arrow(ax, (x, centre + 1.1 * outer), (x, centre + 1.1 * outer + tall), colours.data, 1)
+    leader = {"arrowstyle": "-", "color": colours.data, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
     for name, x, y in (("crown", 0, 0.2), ("springline", 1.9, 0), ("invert", 0, -1.75)):
         where = x * outer, centre + y * outer
         on_wall = radius * np.sign(x), centre + radius * np.sign(y)
-        leader = {"arrowstyle": "-", "color": colours.data, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
         turn = 90 * bool(x)
         ax.annotate(
             name, on_wall, where, rotation=turn, ha="center", va="center", size=9, arrowprops=leader
         )
+    for name, x, y, label_x in (("haunch", -0.75, -0.8, -1.6), ("bed", 0.15, -1.1, 1.3)):
+        spot, where = (x * outer, centre + y * outer), (label_x * outer, centre - 1.4 * outer)
+        ax.annotate(name, spot, where, ha="center", va="center", size=9, arrowprops=leader)
     sections = found.sections
     cracked = sections["moment"].abs() >= found.cracking_moments
     for degrees, margin, crack in zip(
