@@ -166,11 +166,33 @@ def x_of(term, pipes):
     if found := re.fullmatch(r"ln\((\w+) / ([\d.]+) m+\)", term):
         return np.log(pipes[found[1]] / float(found[2])).fillna(0)
     if found := re.fullmatch(r"(?:(.+), )?laid (\d+)", term):
-        own = pipes.material == found[1] if found[1] else 1
+        own = x_of(f"material {found[1]}", pipes) if found[1] else 1
         return own * (1 - (pipes.laid.dt.year - int(found[2])).abs() / 20).clip(lower=0)
     if term == "material (any other)":
         return pipes.material.str.startswith("rare")
-    return pipes.material == term.removeprefix("material ")
+    return pipes.material.replace("", "unknown") == term.removeprefix("material ")
+
+
+def two_stage_by_hand(formula, seen, hazard, rate, years):
+    assert "(1 − w) λ₂ h + w [G(h) + λ₂ ∫G(u) du]" in formula
+    assert "S(Ta) / [S(Ta) + (1 − S(Tb)) exp(−λ₂ (Ta − Tb))]" in formula
+    start, end = seen.start_age, seen.end_age
+    before, now = np.exp(-hazard(start)), np.exp(-hazard(end))
+    w = (seen.breaks == 0) * now / (now + (1 - before) * np.exp(-rate * (end - start)))
+    g = np.array([1 - np.exp(-hazard(end + u)) / now for u in np.linspace(0, years, 41)])
+    area = (g[1:] + g[:-1]).mean(axis=0) * years / 2
+    return (1 - w) * rate * years + w * (g[-1] + rate * area)
+
+
+def test_a_reader_can_redo_the_forecast_of_groups_with_and_without_a_law(town):
+    material = town.pipes.material.mask(town.pipes.index < 2, "rare")
+    records = dataclasses.replace(town, pipes=town.pipes.assign(material=material))
+    ahead = forecast(records, 4, model="pooled", by="material")
+    laws = ahead.coefficients.pivot(index="term", columns="symbol", values="value")
+    own = laws.loc[material.replace("rare", "All pipes")]
+    first, p, rate = own[["λ₁", "p", "λ₂"]].to_numpy().T
+    expected = two_stage_by_hand(ahead.formula, town.histories, lambda t: (first * t) ** p, rate, 4)
+    assert list(ahead.pipes.expected_breaks.sort_index()) == pytest.approx(list(expected), rel=1e-3)
 
 
 @pytest.mark.parametrize("model", ["covariates", "frailty", "vintage"])
@@ -183,6 +205,8 @@ def test_a_reader_can_redo_the_forecast_from_its_formula_and_coefficients(town, 
             material=rng.choice(names, len(pipes)),
             diameter=rng.choice([100, 150, 300, np.nan], len(pipes)),
         )
+    elif known == "two materials":
+        pipes = pipes.assign(material=pipes.material.replace("iron", ""))
     pipes = pipes[["id", "laid"]] if known == "nothing" else pipes
     ahead, seen = forecast(dataclasses.replace(town, pipes=pipes), 4, model=model), town.histories
     value = {
@@ -193,11 +217,12 @@ def test_a_reader_can_redo_the_forecast_from_its_formula_and_coefficients(town, 
     }
     assert all(symbol in ahead.formula for symbol in value)
     if model == "covariates":
-        eta = np.array(
-            [np.zeros(len(pipes)) + v for v in (value["a"], np.log(value["p"]), value["b"])]
+        level, rate = (np.exp(np.asarray(value[symbol])) for symbol in "ab")
+        expected = two_stage_by_hand(
+            ahead.formula, seen, lambda t: level * (t / 50) ** value["p"], rate, 4
         )
-        expected = TwoStage().outlook(seen, eta, 4).mean
     else:
+        assert "[Λ(Ta + h) − Λ(Ta)] (k + n) / (k + Λ(Ta) − Λ(Tb))" in ahead.formula
         start, end, later = (
             np.exp(value["b"]) * (age / 50) ** value["p"]
             for age in (seen.start_age, seen.end_age, seen.end_age + 4)

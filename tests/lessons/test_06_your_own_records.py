@@ -2,6 +2,8 @@
 
 import dataclasses
 import functools
+import importlib
+from unittest import mock
 
 import ipywidgets as widgets
 import numpy as np
@@ -11,9 +13,10 @@ import towns
 from lessons import NOTEBOOKS, load, numbers, page, parts, says
 from matplotlib.figure import Figure
 
-from breaklab.breaks import Histories, WeibullExponential, backtest, fit, forecast
+from breaklab.breaks import Histories, Records, WeibullExponential, backtest, fit, forecast
 from breaklab.breaks._forecast.count_scatter import weather_variances
 from breaklab.breaks._forecast.predictors import fit_predictor
+from breaklab.breaks._records.records import age_on
 from breaklab.breaks._records.synthetic_towns import simulate_town
 from breaklab.tables import forecast_summary, read_records, sample_town
 from breaklab.ui import colours, draw_backtest, draw_forecast, forecast_report
@@ -23,8 +26,28 @@ QUEBEC = ["Untidy export", "Gatineau", "Jonquière"]  # the first is Chicoutimi
 
 
 @functools.cache
-def checked(town, hidden=5):
-    return next(load(NAME)["check_models"](sample_town(town), hidden))[1]
+def checked(town):
+    lesson = load(NAME)
+    if town == QUEBEC[0]:
+        return lesson["checking"].value
+    return next(lesson["check_models"](sample_town(town), 5))[1]
+
+
+def on_trial(records, split, model):
+    """The lesson's table of pipes, without fitting a backtest's other three models."""
+    ahead = forecast(records.before(split), records.last_year + 1 - split, model=model)
+    return load(NAME)["pipes_on_trial"](records, mock.Mock(default=model, forecasts={model: ahead}))
+
+
+def first_tenths(pipes, *names):
+    scores = load(NAME)["scores_of"](pipes)
+    return [load(NAME)["first_tenth"](pipes, scores[name]) for name in names]
+
+
+def lead_and_luck(pipes, *names):
+    (one, _), (other, _) = first_tenths(pipes, *names)
+    apart = pipes.later[one.index.symmetric_difference(other.index)]
+    return one.later.sum() - other.later.sum(), 1.96 * np.linalg.norm(apart)
 
 
 def true_law(material):
@@ -43,7 +66,10 @@ def city(kitchener):
 
 @pytest.fixture(scope="module")
 def city_check(city):
-    return backtest(city, 2017)
+    """Only the two models whose scores the lesson quotes."""
+    module = importlib.import_module(backtest.__module__)
+    with mock.patch.object(module, "MODELS", ["pooled", "vintage"]):
+        return backtest(city, 2017)
 
 
 def test_kitcheners_dropped_rows_and_wild_years(city, kitchener):
@@ -114,15 +140,23 @@ def test_the_order_of_the_rankings_in_the_synthetic_towns(town):
     assert rankings(records, check).Caught["Shortest first"] > 30
 
 
+def test_a_town_with_no_frailty_is_given_a_small_k():
+    says(load(NAME), "no frailty either, yet $k$ can come out under 1")
+    ahead = checked("Gatineau")[1].forecasts["frailty"]
+    assert ahead.coefficients.query("symbol == 'k'").high.item() < 1
+
+
 def test_the_rule_of_thumb_needs_a_long_record():
     says(load(NAME), "Hide 15 years and it falls back", "can happen when the record is")
-    long, short, shortest = (
-        shares["most past breaks"] / shares.max()
-        for case in (["Untidy export"], ["Untidy export", 15], ["Jonquière", 6])
-        for shares in [checked(*case)[1].scores.top_10_share]
-    )
-    assert long > short + 0.1
-    assert shortest < 0.5
+    records, check = checked("Untidy export")
+    shares = check.scores.top_10_share
+    against_pooled = []  # the best model would leave the rule further behind still
+    for town, hidden in ((records, 15), (checked("Jonquière")[0], 6)):
+        pipes = on_trial(town, town.last_year + 1 - hidden, "pooled")
+        (_, rule), (_, model) = first_tenths(pipes, "Past breaks per metre", "Forecast per metre")
+        against_pooled.append(rule / model)
+    assert against_pooled[0] < shares["most past breaks"] / shares.max() - 0.1
+    assert against_pooled[1] < 0.5
 
 
 def test_kitcheners_backtest(city, city_check):
@@ -138,11 +172,7 @@ def test_kitcheners_backtest(city, city_check):
     _, caught = lesson["first_tenth"](pipes, level * ((age + 6) ** p - age**p) / pipes.metres)
     says(lesson, f"set to 1, that model still catches {100 * caught:.0f} %")
 
-    model, rule = (
-        lesson["first_tenth"](pipes, pipes[by] / pipes.metres)[0] for by in ("expected", "past")
-    )
-    lead = model.later.sum() - rule.later.sum()
-    luck = 1.96 * np.linalg.norm(pipes.later[model.index.symmetric_difference(rule.index)])
+    lead, luck = lead_and_luck(pipes, "Forecast per metre", "Past breaks per metre")
     says(lesson, f"lead is {lead:.0f} breaks, and luck could give {int(luck)}")
     assert numbers(city_check.verdict[1]) == [lead, int(luck)]
 
@@ -163,6 +193,13 @@ def test_short_pipes_in_kitchener(city, city_check):
     )
     assert job.Caught == pytest.approx(metre.Caught, abs=2)
     assert shortest.Caught < 10
+    says(lesson, "That gap could be luck, but with 15 years hidden it is beyond chance")
+    (lead, luck), (longer_lead, longer_luck) = (
+        lead_and_luck(pipes, "Forecast per metre", "Forecast per pipe")
+        for pipes in (lesson["pipes_on_trial"](city, city_check), on_trial(city, 2008, "vintage"))
+    )
+    assert lead < luck
+    assert longer_lead > longer_luck
 
 
 @pytest.mark.parametrize("record", [8, 26, 40])
@@ -246,13 +283,16 @@ def test_half_of_one_laws_error_stays_in_a_far_larger_gatineau():
     assert pooled / truth == pytest.approx(0.96, abs=0.012)
 
 
-def test_one_law_seldom_misses_in_gatineaus_drawn_afresh(write):
+def test_one_law_seldom_misses_in_gatineaus_drawn_afresh():
     lesson, held = load(NAME), []
     says(lesson, "still held about 9 times in 10")
     for seed in range(100, 104):
-        tables = simulate_town(lesson["LAWS"].reset_index(), seed)
-        files = (write(f"{i}.csv", table.to_csv(index=False)) for i, table in enumerate(tables))
-        town = read_records(*files, first_year=1981, last_year=1996)
+        pipes, breaks = simulate_town(lesson["LAWS"].reset_index(), seed)
+        pipes = pipes.rename(columns={"pipe_id": "id"})
+        breaks = breaks.set_axis(["id", "date"], axis=1)
+        breaks["pipe"] = pd.Index(pipes.id).get_indexer(breaks.id)
+        breaks["age"] = age_on(breaks.date, pipes.laid[breaks["pipe"]])
+        town = Records(pipes, breaks[breaks.age > 0], lesson["GATINEAU"].dropped, 1981, 1996)
         truth = sum(
             lesson["expected_under"](true_law(name), group.histories, 30)
             for name, group in town.groups("material").items()
@@ -294,9 +334,10 @@ def test_the_margins_of_a_town_and_a_city_with_the_same_winters():
 
 
 def test_the_report_owns_up_to_a_default_cost_and_states_a_single_year_once():
+    records, decade, _, shown = load(NAME)["forecasting"].value
+    assert b"is the default" in shown[-1].content
     town = sample_town("Two Banks")
     ahead = forecast(town, 1)
-    assert b"is the default" in forecast_report(town, ahead, None)
     assert b"is the default" not in forecast_report(town, ahead, None, repair_cost=9000)
     assert "a year" not in forecast_summary(town, ahead)[0]
-    assert "a year" in forecast_summary(town, forecast(town, 2))[0]
+    assert "a year" in forecast_summary(records, decade)[0]

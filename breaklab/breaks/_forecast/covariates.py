@@ -96,7 +96,7 @@ class Covariates:
             base.append(f"laid {self.knots[usual]}")
             for name, own in zip(self.vintage_materials, tents[1:], strict=True):
                 levels[name] = levels.get(name, 0) + unit[own[usual]]
-            owners = ["", *(f"{name}, " for name in self.vintage_materials)]
+            owners = ["", *(f"{name or 'unknown'}, " for name in self.vintage_materials)]
             for owner, own in zip(owners, tents, strict=True):
                 for knot, column in zip(self.knots, own, strict=True):
                     if column != own[usual] and matrix[:, column].any():

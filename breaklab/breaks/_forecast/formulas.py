@@ -9,25 +9,36 @@ from breaklab._checks import FloatArray
 from breaklab.breaks._forecast.pipe_laws import PIVOT_AGE
 
 _AGEING = f"(t/{PIVOT_AGE:g})^p"
+_RECORD = (
+    " Take a pipe that was on record from age Tb (0 if it was laid during the record) to age Ta, "
+    "and had n breaks. In the next h years it expects "
+)
 _TWO_STAGE = (
-    "A pipe is still intact at age t (years) with probability exp(−H), where H = {}. After its "
-    "first break it has {} breaks a year."
+    "A pipe is still intact at age t (years) with probability S(t) = exp(−H), where H = {}. After "
+    "its first break it has {} breaks a year."
+    f"{_RECORD}(1 − w) λ₂ h + w [G(h) + λ₂ ∫G(u) du], with u from 0 to h. Here w is the chance "
+    "that it is still intact: 0 if n > 0, and otherwise "
+    "S(Ta) / [S(Ta) + (1 − S(Tb)) exp(−λ₂ (Ta − Tb))]. If intact, it breaks within u years with "
+    "probability G(u) = 1 − S(Ta + u) / S(Ta)."
 )
 _FRAILTY = (
-    f"A pipe expects z exp(b·x) {_AGEING} breaks by age t (years). Its frailty z follows a gamma "
-    "distribution of mean 1 and shape k."
+    f"A pipe expects z Λ(t) breaks by age t (years), where Λ(t) = exp(b·x) {_AGEING}. Its frailty "
+    "z follows a gamma distribution of mean 1 and shape k."
+    f"{_RECORD}[Λ(Ta + h) − Λ(Ta)] (k + n) / (k + Λ(Ta) − Λ(Tb))."
 )
+_GROUPS = " A pipe takes the law of its own group if that is listed, or else that of all pipes."
 _TERMS = (
     " The dot multiplies each coefficient by the pipe's own x, and adds them up. For the "
-    "constant, x is 1. For a material it is 1 if the pipe is of it, and otherwise 0. For an "
-    "unknown length or diameter it is 0."
+    "constant, x is 1. For a material it is 1 if the pipe is of it, and otherwise 0. For a "
+    "length or diameter it is the logarithm shown, or 0 if unknown."
 )
 _VINTAGES = (
     " For a laying year it is 1 if the pipe was laid then, and falls evenly to 0 at 20 years away."
+    " A term that names both a material and a year has the product of their two x."
 )
 FORMULAS = {
-    "pooled": _TWO_STAGE.format("(λ₁ t)^p", "λ₂"),
-    "covariates": _TWO_STAGE.format(f"exp(a·x) {_AGEING}", "exp(b·x)") + _TERMS,
+    "pooled": _TWO_STAGE.format("(λ₁ t)^p", "λ₂") + _GROUPS,
+    "covariates": _TWO_STAGE.format(f"exp(a·x) {_AGEING}", "λ₂ = exp(b·x)") + _TERMS,
     "frailty": _FRAILTY + _TERMS,
     "vintage": _FRAILTY + _TERMS + _VINTAGES,
 }
