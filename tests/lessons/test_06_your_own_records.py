@@ -193,12 +193,12 @@ def test_short_pipes_in_kitchener(city, city_check):
     )
     assert job.Caught == pytest.approx(metre.Caught, abs=2)
     assert shortest.Caught < 10
-    says(lesson, "That gap could be luck, but with 15 years hidden it is beyond chance")
+    says(lesson, "That gap alone could be luck, but other splits agree")
     (lead, luck), (longer_lead, longer_luck) = (
         lead_and_luck(pipes, "Forecast per metre", "Forecast per pipe")
         for pipes in (lesson["pipes_on_trial"](city, city_check), on_trial(city, 2008, "vintage"))
     )
-    assert lead < luck
+    assert 0 < lead < luck
     assert longer_lead > longer_luck
 
 

@@ -28,7 +28,7 @@ _FRAILTY = (
 )
 _GROUPS = " A pipe takes the law of its own group if that is listed, or else that of all pipes."
 _TERMS = (
-    " The dot multiplies each coefficient by the pipe's own x, and adds them up. For the "
+    " The dot in b·x multiplies each coefficient by the pipe's own x, and adds them up. For the "
     "constant, x is 1. For a material it is 1 if the pipe is of it, and otherwise 0. For a "
     "length or diameter it is the logarithm shown, or 0 if unknown."
 )
