@@ -91,6 +91,25 @@ def test_when_all_had_broken_only_the_repeat_rate_is_known():
     assert "not identified" in result._repr_html_()
 
 
+def test_a_lucky_bump_on_the_plateau_is_not_trusted():
+    law, start = WeibullExponential(0.0254, 2.067, 0.2016), 100 + np.arange(400) % 20
+    for seed in (7, 111):  # the lowest and the highest of ten such bumps in 130 towns
+        pipes = law.simulate(start, start + 20, seed)
+        result = fit(pipes)
+        assert result.intervals["lambda1"][1] < law.lambda1
+        (warning,) = result.warnings
+        assert "had all broken before the record" in warning
+        assert fit(pipes, intervals=False).warnings == (warning,)
+    assert all(fit(law.simulate(start, start + 20, s), intervals=False).warnings for s in range(40))
+    for seed in range(10):
+        assert not fit(law.simulate(start - 70, start - 50, seed), intervals=False).warnings
+
+
+def test_pipes_watched_from_new_may_break_at_one_steady_rate():
+    """Their ln L is as low as the plateau's, but they have no past in which to have broken."""
+    assert not fit(town(500, window=20, seed=0, model=WeibullExponential(0.1, 1, 0.1))).warnings
+
+
 @pytest.mark.parametrize("breaks", [0, 1])
 @pytest.mark.parametrize("start", [0, 30])
 def test_one_break_or_none_determines_nothing(breaks, start):

@@ -110,7 +110,7 @@ def test_a_hidden_past_misleads_the_log_rank_test_and_cox():
 
 def test_the_trends_in_other_districts():
     lesson = load("01-survival-functions")
-    says(lesson, "The straight line does far better than the exponential")
+    says(lesson, "For a young district the straight line does far better", "at 50 both do well")
     years, law = lesson["YEARS"], IRON.break_rate(lesson["YEARS"]) * 1000
     for seed in range(10):
         counts = np.histogram(IRON.simulate_breaks(np.full(1000, 30), seed).age, range(10, 31))[0]
@@ -121,3 +121,5 @@ def test_the_trends_in_other_districts():
         assert trend[-1] - law[-1] > max(law[-1], 3 * abs(line[-1] - law[-1]))  # "far too high"
     young, old = (numbers(lesson.caption("draw_trends", start=age))[0] for age in (3, 60))
     assert young > 4 * old  # "its A changes with the years you happen to have"
+    *_, trend, line, true, _ = numbers(lesson.caption("draw_trends", start=50, future=True))
+    assert [trend, line] == pytest.approx([true, true], rel=0.1)

@@ -99,16 +99,25 @@ def test_the_first_shortcut_errs_either_way_but_is_always_too_steep():
     assert numbers(lesson.caption("draw_shortcuts", younger=True))[1] == 50
 
 
-def test_an_old_town_can_mislead_without_a_warning():
-    """Of the first 130 seeds, ten do. These are the first of each kind."""
+def test_an_old_town_can_raise_a_bump_and_fit_warns_of_it():
+    """Of the first 130 seeds, ten do. This is the first."""
     lesson = load("02-truncated-histories")
     law, start = lesson["WEAK_IRON"], 100 + np.arange(400) % 20
     says(lesson, "near 100 years", f"when the truth is {lesson['median_life'](law):.0f}")
-    warned, silent = (fit(law.simulate(start, start + 20, seed)) for seed in (1, 7))
-    assert warned.warnings
-    assert not silent.warnings
-    assert lesson["median_life"](silent.model) == pytest.approx(100, abs=5)
-    assert silent.model.survival(100) < 0.6  # "much of its falling at ages that nobody watched"
+    bump = fit(law.simulate(start, start + 20, seed=7))
+    assert all(high < 10 * low for low, high in bump.intervals.values())  # "tidy intervals"
+    assert "may be luck" in bump.warnings[0]
+    assert lesson["median_life"](bump.model) == pytest.approx(100, abs=5)
+    assert bump.model.survival(100) < 0.6  # "much of its falling at ages that nobody watched"
+
+
+def test_one_law_makes_old_pipes_quieter_only_once_most_have_broken():
+    says(load("02-truncated-histories"), "cannot do that while most pipes are intact")
+    ages, intact = np.linspace(15, 130, 200), []
+    for rate, shape in np.exp(np.random.default_rng(0).uniform([-7, -3], [-1, 2], (300, 2))):
+        law = WeibullExponential(rate, shape, 0.0705)  # Kitchener's repeat rate
+        intact += [*law.survival(ages[1:])[np.diff(law.break_rate(ages)) < 0]]
+    assert 0.2 < max(intact) < 0.5
 
 
 def test_kitcheners_cast_iron_is_quiet_and_quietest_when_oldest(kitchener):

@@ -46,6 +46,7 @@ def test_failures_and_planning():
     stopped = decades.assign(km=[*decades.km[:-3], 0, 0, 0])
     assert lesson["ages_from"](lesson["km_by_age"](stopped), 2000).min() == 27.5
     assert error(stopped, steps=2)[15] == pytest.approx(10, abs=1)  # "about 15 years"
+    assert error(stopped, median=60, steps=1)[7] < 10  # "The guess can matter"
 
 
 def test_the_square_root_law_holds_for_the_shape_but_not_the_rate():

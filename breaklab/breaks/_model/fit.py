@@ -22,6 +22,8 @@ from breaklab.breaks._model.weibull_exponential import (
 
 SYMBOLS = {"lambda1": "λ₁", "p": "p", "lambda2": "λ₂"}
 DROP_95 = float(special.chdtri(1, 0.05)) / 2
+# On a plateau, luck raises a bump this high in about 1 record of 100, and DROP_95 in about 15.
+_LUCKY_BUMP = float(special.chdtri(2, 0.01)) / 2
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,23 @@ def _loose_intervals(intervals: Mapping[str, tuple[float, float]]) -> list[str]:
     ]
 
 
+def _bump_on_a_plateau(histories: Histories, top: float) -> list[str]:
+    """Compare the top with the plateau on which every pipe had broken before the record.
+
+    λ1 and p drop out of ln L there, so Wilks's theorem fails: they are free to chase any chance
+    lull among the youngest pipes. Pipes watched from new have no past, and rule the plateau out.
+    """
+    breaks, years = histories.breaks.sum(), (histories.end_age - histories.start_age).sum()
+    plateau = breaks * (math.log(breaks / years) - 1)
+    if top - plateau > _LUCKY_BUMP or (histories.start_age == 0).mean() > 0.05:
+        return []
+    return [
+        "These records could also come from pipes that had all broken before the record began. "
+        "So λ₁ and p may be luck, and far outside their intervals. Do not rely on them: fit these "
+        "pipes together with a younger group."
+    ]
+
+
 def terms_to_fit(histories: Histories) -> Terms:
     if not isinstance(histories, Histories):
         raise InputError(f"A fit needs Histories, not {type(histories).__name__}.")
@@ -149,6 +168,8 @@ def fit(histories: Histories, *, intervals: bool = True) -> Fit:
     The search covers rates from 1e-6 to 10, and p from 0.05 to 20. A 95 % interval holds the values
     whose `profile_likelihood` is within χ²(1) / 2 = 1.92 of the top (Wilks, 1938), which needs a
     few dozen breaks. With `intervals=False` these, which take most of the time, are left empty.
+    That theorem fails if every pipe may have broken before the record, so there is a warning when
+    the top is within 4.6 of that case's ln L, n ln(n / T) - n for n breaks in T pipe-years.
 
     >>> truth = WeibullExponential(lambda1=0.03, p=1.4, lambda2=0.17)
     >>> age = np.linspace(20, 80, 3000)
@@ -172,6 +193,8 @@ def fit(histories: Histories, *, intervals: bool = True) -> Fit:
     else:
         warnings = ["The search for a maximum did not converge. Do not use this fit."]
     warnings += _loose_intervals({n: r for n, r in ranges.items() if n not in undetermined})
+    if "lambda1" not in undetermined:
+        warnings += _bump_on_a_plateau(histories, summit.log_likelihood[0])
     return Fit(
         model=model,
         log_likelihood=model.log_likelihood(histories),
