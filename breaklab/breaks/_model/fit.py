@@ -149,7 +149,7 @@ def _bump_on_a_plateau(histories: Histories, top: float) -> list[str]:
         return []
     return [
         "These records could also come from pipes that had all broken before the record began. "
-        "So λ₁ and p may be luck, and far outside their intervals. Do not rely on them: fit these "
+        "So λ₁ and p may be luck, whatever their intervals say. Do not rely on them: fit these "
         "pipes together with a younger group."
     ]
 
