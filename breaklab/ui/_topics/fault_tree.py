@@ -10,7 +10,7 @@ from breaklab.ui._kit.style import colours
 if TYPE_CHECKING:
     from breaklab.condition import FaultTree
 
-_TOP, _OR, _AND, _LEAF = 0.12, 0.34, 0.49, 0.8  # across the picture
+_TOP, _OR, _AND, _LEAF = 0.11, 0.31, 0.47, 0.82  # across the picture
 
 
 def _box(ax: Axes, x: float, y: float, words: str, fill: str = "white") -> None:
