@@ -120,8 +120,8 @@ def draw_ring(ax: Axes, pipe: BuriedPipe, full_scale: float = 15e3) -> None:
         ax.annotate(
             name, on_wall, where, rotation=turn, ha="center", va="center", size=9, arrowprops=leader
         )
-    for name, x, y, label_x in (("haunch", -0.75, -0.8, -1.6), ("bed", 0.15, -1.1, 1.3)):
-        spot, where = (x * outer, centre + y * outer), (label_x * outer, centre - 1.4 * outer)
+    for name, x, y, label_x in (("haunch", -0.75, -0.8, -1.8), ("bed", 0.15, -1.1, 1.5)):
+        spot, where = (x * outer, centre + y * outer), (label_x * outer, centre - 1.75 * outer)
         ax.annotate(name, spot, where, ha="center", va="center", size=9, arrowprops=leader)
     sections = found.sections
     cracked = sections["moment"].abs() >= found.cracking_moments
