@@ -85,7 +85,7 @@ def test_a_group_with_no_fit_has_no_region():
     assert "not identified" in compare(town(0), few).warnings[0]
 
 
-def loss_from_meeting(groups, age):
+def loss_from_meeting(groups, age, start=None):
     """D by a general optimiser, on the five parameters that are left."""
     falls = [fall(pipes) for pipes in groups]
 
@@ -94,7 +94,7 @@ def loss_from_meeting(groups, age):
         laws = zip(falls, rest[:2], rest[2:], strict=True)
         return sum(below([hazard ** (1 / p) / age, p, rate]) for below, p, rate in laws)
 
-    start = np.log([(0.027 * age) ** 2, 2, 2, 0.2, 0.2])
+    start = np.log(start or [(0.027 * age) ** 2, 2, 2, 0.2, 0.2])
     return 2 * optimize.minimize(loss, start, bounds=np.add.outer(start, [-2, 2]), tol=1e-11).fun
 
 
@@ -109,6 +109,16 @@ def test_survival_at_an_age_against_a_general_optimiser(seed):
     assert test.statistic <= compare(*groups).statistic + 1e-4  # one law for both also meets
     own = [fit(pipes, intervals=False).model.survival(age) for pipes in groups]
     assert test.survival == pytest.approx(own)
+
+
+def test_an_old_group_may_meet_the_other_on_a_second_peak():
+    """Climbing from each group's own p alone gives D = 5.46, and the wrong verdict."""
+    start = 60 + np.arange(150) % 30
+    old = WeibullExponential(0.02, 2, 0.1).simulate(start, start + 5, seed=38)
+    young = WeibullExponential(0.01, 2, 0.1).simulate(0, start - 50, seed=38)
+    best = min(loss_from_meeting((old, young), 20, [0.04, p, 2, 0.1, 0.1]) for p in (1, 2.7))
+    assert compare_survival(old, young, 20).statistic == pytest.approx(best, abs=1e-3)
+    assert best < 3.84
 
 
 def test_different_laws_that_meet_at_the_age_are_rejected_once_in_twenty():

@@ -15,6 +15,7 @@ from breaklab.breaks._model.likelihood import Terms, evaluate
 from breaklab.breaks._model.maximise import LOWER, UPPER, Summit, climb, search
 
 _TRIED_LEVELS = 5
+_LOG_SHAPES = np.log([0.3, 1, 3, 10])
 
 
 @dataclass(frozen=True)
@@ -57,14 +58,29 @@ def _climb_at(terms: Terms, start: FloatArray, log_age: float) -> Summit:
     return climb(terms, start, lower, upper, surface=partial(_by_level, log_age))
 
 
+def _profile(terms: Terms, top: FloatArray, levels: FloatArray, log_age: float) -> Summit:
+    """One group's best law at each level.
+
+    Pulled from its top, a group with a hidden past may do better on another peak in p. Other
+    shapes are tried at the farthest level, and at every level if one of them wins there.
+    """
+
+    def climbed(log_shapes: FloatArray, held: FloatArray) -> Summit:
+        start = np.array([(level, log_p, top[2]) for log_p in log_shapes for level in held])
+        return _climb_at(Terms.join([terms] * len(start)), start, log_age)
+
+    own, far = climbed(top[1:2], levels), np.abs(levels - top[0]).argmax(keepdims=True)
+    if climbed(_LOG_SHAPES, levels[far]).log_likelihood.max() < own.log_likelihood[far[0]] + 1e-3:
+        return own
+    return Summit.join([own, climbed(_LOG_SHAPES, levels)]).best(levels.size)
+
+
 def _best_compromise(groups: list[Terms], ends: FloatArray, log_age: float) -> float:
     """The highest joint ln L at a common level, which lies between the groups' own."""
     levels = np.linspace(ends[:, 0].min(), ends[:, 0].max(), _TRIED_LEVELS)
-    start = np.repeat(ends, levels.size, axis=0)
-    start[:, 0] = np.tile(levels, 2)
-    tried = _climb_at(Terms.join([t for t in groups for _ in levels]), start, log_age)
-    i = int(tried.log_likelihood.reshape(2, -1).sum(axis=0).argmax())
-    best, both = tried.take(np.array([i, i + levels.size])), Terms.join(groups)
+    profiles = [_profile(*group, levels, log_age) for group in zip(groups, ends, strict=True)]
+    i = np.sum([profile.log_likelihood for profile in profiles], axis=0).argmax(keepdims=True)
+    best, both = Summit.join([profile.take(i) for profile in profiles]), Terms.join(groups)
 
     # Newton's method on the sum of the two profiles, halving any step that does not gain.
     reach = levels[1] - levels[0]
