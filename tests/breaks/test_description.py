@@ -14,7 +14,7 @@ from towns import frail_town
 
 from breaklab import InputError
 from breaklab.breaks import LengthFits, WeibullExponential, describe_records, fit, fit_by_length
-from breaklab.tables import description_tables, read_records
+from breaklab.tables import description_tables, read_records, sample_town
 from breaklab.tables._presenting.saving import file_bytes
 
 
@@ -229,3 +229,21 @@ def test_classes_that_are_empty_thin_or_not_identified_say_so():
     assert unfitted in fits._repr_html_()
     thin = fit_by_length(frail_town(40, seed=1))
     assert any("of its pipes broke" in note for note in thin.notes)
+
+
+def test_the_tables_refuse_other_things():
+    city = frail_town(20, seed=0)
+    for given in ((city,), (describe_records(city), {})):
+        with pytest.raises(InputError, match="needs the result of describe_records"):
+            description_tables(*given)
+
+
+def test_the_exponent_carries_warnings_and_marks_ages_not_watched():
+    city = replace(sample_town("Gatineau"), warnings=("Check the unit.",))
+    young = city.select(city.pipes.laid.dt.year >= 1970)  # under 27 years old
+    fits = fit_by_length(young)
+    assert fits.notes[0] == "Check the unit."
+    notes = description_tables(describe_records(young), fits)["Notes"].Note.tolist()
+    assert notes.count("Check the unit.") == 1
+    (unwatched,) = (note for note in notes if "is extrapolated" in note)
+    assert "age 50" in unwatched

@@ -37,7 +37,7 @@ class LengthFits:
 
     `fitted` suits `tables.fit_table`, `fit_sheets` and `fit_warnings`. `mean_lengths` (m) has the
     classes that count in the exponent: their first-break law is determined, by ten or more pipes
-    that broke. `notes` say what was left out.
+    that broke. `notes` repeat the records' warnings, and say what was left out.
     """
 
     fitted: Mapping[str, tuple[Records, Fit]]
@@ -50,6 +50,7 @@ class LengthFits:
         It is the least-squares slope of ln h1 on ln L. A few classes can line up by luck, so the
         interval is the wider of two: one from their scatter about the line, and one from the
         errors of their own fits. With fewer than three classes, all three numbers are NaN.
+        At an age that a class did not watch, its hazard is extrapolated.
         """
         age = positive("age", age)
         if len(self.mean_lengths) < _FEWEST_CLASSES:
@@ -111,4 +112,4 @@ def fit_by_length(records: Records, *, length_edges: ArrayLike = LENGTH_EDGES) -
             f"There is no length exponent: it needs {_FEWEST_CLASSES} classes, and these records "
             f"give {len(mean_lengths)}. Try other edges between the classes, or a longer record."
         )
-    return LengthFits(fitted, mean_lengths, tuple(notes))
+    return LengthFits(fitted, mean_lengths, (*records.warnings, *notes))

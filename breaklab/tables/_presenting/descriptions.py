@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from breaklab._errors import InputError
 from breaklab.breaks import Description, LengthFits
 from breaklab.tables._presenting.fits import fit_table, fit_warnings
 
@@ -30,6 +31,15 @@ def _exponents(fits: LengthFits) -> pd.DataFrame:
     return table.round(2).set_axis(pd.Index(_AGES, name="Age (years)")).dropna().reset_index()
 
 
+def _extrapolated(fits: LengthFits) -> list[str]:
+    classes = [fits.fitted[label][0].histories for label in fits.mean_lengths]
+    return [
+        f"The exponent at age {age} is extrapolated: some class had no pipe watched at that age."
+        for age in _exponents(fits)["Age (years)"]
+        if not all(((seen.start_age <= age) & (age <= seen.end_age)).any() for seen in classes)
+    ]
+
+
 def description_tables(
     description: Description, fits: LengthFits | None = None
 ) -> dict[str, pd.DataFrame]:
@@ -43,6 +53,11 @@ def description_tables(
     >>> list(description_tables(describe_records(sample_town("Gatineau")))["Repeat breaks"])
     ['Length', 'Breaks', 'Followed within 365 days', 'Share (%)']
     """
+    if not isinstance(description, Description) or not isinstance(fits, LengthFits | None):
+        raise InputError(
+            "description_tables needs the result of describe_records, then that of fit_by_length "
+            f"or None; got {type(description).__name__} and {type(fits).__name__}."
+        )
     laid, repeats = description.laid, description.repeats
     tables = {
         "Rates by length": _readable(description.by_length),
@@ -54,5 +69,5 @@ def description_tables(
     notes = list(description.notes)
     if fits is not None:
         tables |= {"Fits by length": fit_table(fits.fitted), "Length exponent": _exponents(fits)}
-        notes += [*fits.notes, *fit_warnings(fits.fitted)]
+        notes += [*fits.notes, *_extrapolated(fits), *fit_warnings(fits.fitted)]
     return tables | {"Notes": pd.DataFrame({"Note": list(dict.fromkeys(notes))})}
