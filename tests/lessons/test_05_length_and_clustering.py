@@ -41,7 +41,12 @@ def test_the_model():
 
 def test_first_breaks_and_all_breaks():
     lesson = load("05-length-and-clustering")
-    says(lesson, "0.98 in Chicoutimi and 0.87 in Gatineau")
+    says(
+        lesson, "0.98 in Chicoutimi and 0.87 in Gatineau", "slips to 0.66 by 50", "only 0.6 or 0.7"
+    )
+    assert numbers(lesson.caption("draw_evidence", town="Gatineau", age=50))[-1] == 0.66
+    young = [numbers(lesson.caption("draw_evidence", town=n, age=5))[0] for n in lesson["TOWNS"]]
+    assert np.round(young, 1).tolist() == [0.6, 0.7]
     for name, together in (("Chicoutimi", 0.98), ("Gatineau", 0.87)):
         table = published("length-classes").query("town == @name")[:-1]
         hazard = (20 * table.lambda1) ** table.p
