@@ -84,7 +84,7 @@ def test_a_users_text_stays_text_and_the_report_stands_alone(run, tmp_path):
     assert re.findall(r'src="(.{10})', page) == ["data:image"] * 2
     for part in ("&lt;script&gt;", "p&amp;.csv", "The fit", "faults", "oldest first"):
         assert part in page
-    assert f"<td>ageing</td><td>{result['coefficients'][0]['value']:.3g}</td>" in page
+    assert re.search(f"ageing</td><td[^>]*>{result['coefficients'][0]['value']:.3g}</td>", page)
     assert f"expects {result['expected']:,.0f} breaks" in page
     assert result["backtest"]["verdict"][-1] in page
 

@@ -13,6 +13,13 @@ from breaklab.breaks import WeibullExponential, kaplan_meier
 IRON = WeibullExponential(0.0124, 1.206, 0.149)
 
 
+def test_the_five_pipes_and_main_street():
+    lesson = load("01-survival-functions")
+    five = kaplan_meier([10, 30, 20, 35, 40], [1, 1, 0, 0, 0])
+    says(lesson, f"2/3 = {five.survival.iloc[-1]:.2f}$", "under one chance in four of breaking")
+    assert 0.2 < 1 - IRON.survival(50) / IRON.survival(30) < 0.25
+
+
 def test_the_figures_in_the_prose():
     lesson = load("01-survival-functions")
     for words in (

@@ -131,3 +131,17 @@ def test_kitcheners_cast_iron_is_quiet_and_quietest_when_oldest(kitchener):
     oldest = iron.start_age > np.quantile(iron.start_age, 0.8)
     for measure in (iron.breaks, iron.breaks > 0):
         assert measure[oldest].mean() < 0.7 * measure[~oldest].mean()
+
+
+def test_the_climber_is_told_which_slider_helps():
+    lesson = load("02-truncated-histories")
+    top = lesson["BEST"].model
+    for repeat_rate, shape, words in (
+        (top.lambda2, top.p, "summit"),
+        (0.11, top.p, "Now move λ₂"),
+        (top.lambda2, 2.0, "Move the dot"),
+    ):
+        settings = {"rate": top.lambda1, "shape": shape, "repeat_rate": repeat_rate}
+        assert words in lesson.caption("draw_hill", **settings)
+    says(lesson, "is at the very edge of its interval")
+    assert lesson["BEST"].intervals["lambda2"][1] == pytest.approx(0.149, abs=0.001)

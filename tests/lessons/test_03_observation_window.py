@@ -26,7 +26,7 @@ def test_scatter_without_bias():
 
 def test_failures_and_planning():
     lesson = load("03-observation-window")
-    failed, _, useful, claimed = numbers(lesson.caption("draw_failures"))
+    _, failed, useful, claimed = numbers(lesson.caption("draw_failures"))
     assert round(failed / 10) == 4  # "Four in ten"
     assert claimed / useful == pytest.approx(1.7, abs=0.05)
 

@@ -5,6 +5,7 @@ from itertools import islice
 import numpy as np
 import pytest
 from lessons import load, numbers, says
+from matplotlib.path import Path as Outline
 
 from breaklab.breaks import bootstrap, compare, compare_survival
 from breaklab.tables import published
@@ -114,3 +115,13 @@ def test_the_bootstrap_agrees_best_where_breaks_are_many():
         middle = fits[fits.identified].p.quantile([0.025, 0.975])
         gaps.append(np.abs(middle - ends["p"]).max() / np.ptp(ends["p"]))
     assert gaps[0] < 0.15 < 0.3 < gaps[1]
+
+
+def test_the_irons_shadows_overlap_in_one_view_only():
+    lesson, irons = load("04-materials-and-confidence"), ("cast iron", "ductile iron")
+    says(lesson, "irons overlap in the second picture, and only just clear each other")
+    assert lesson["compare"](*(lesson["pipes_of"]("Chicoutimi", iron) for iron in irons)).disjoint
+    for up in ("p", "lambda2"):
+        outlines = (lesson["region_of"]("Chicoutimi", i).outline("lambda1", up) for i in irons)
+        first, second = (Outline(np.column_stack(each)) for each in outlines)
+        assert first.intersects_path(second) == (up == "lambda2")

@@ -72,6 +72,16 @@ def city_check(city):
         return backtest(city, 2017)
 
 
+def test_the_interval_worked_in_words():
+    lesson = load("06-your-own-records")
+    variance = round(30**2 * sum(lesson["winter_terms"](26, 10)), -2) + 2000 + 50**2
+    worked = f"\\sqrt{{{variance:,.0f}}} = {variance**0.5:.0f}$".replace(",", "{,}")
+    says(lesson, worked, f"2,000 ± {2 * variance**0.5:.0f} breaks", "only by being very wide")
+    widths = {name: np.ptp(ahead.interval) for name, ahead in lesson["FAR"].items()}
+    assert lesson["FAR"]["vintage"].interval[0] < lesson["TRUTH"]
+    assert max(widths, key=widths.get) == "vintage"
+
+
 def test_kitcheners_dropped_rows_and_wild_years(city, kitchener):
     lesson = load(NAME)
     rows = city.account().query("table == 'breaks'").set_index("outcome")["rows"]
@@ -261,7 +271,7 @@ def test_the_truth_of_gatineau_is_the_mean_of_simulated_futures():
 def test_one_law_fits_the_record_and_misses_the_truth():
     lesson = load(NAME)
     far, truth = lesson["FAR"], lesson["TRUTH"]
-    says(lesson, "fits every one of its yearly counts", "narrowest interval misses")
+    says(lesson, "fits every one of its yearly counts", "the narrowest, misses the truth")
     assert "outside the band: 0 of 16" in lesson.caption("draw_false_start")
     assert min(far, key=lambda name: np.ptp(far[name].interval)) == "pooled"
     assert far["pooled"].interval[1] < truth

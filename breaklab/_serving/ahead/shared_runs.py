@@ -8,8 +8,6 @@ import time
 from collections.abc import Generator, Iterator
 from typing import Any
 
-import pandas as pd
-
 from breaklab._serving.ahead.cache import Entry
 from breaklab._serving.ahead.lesson_run import LessonRun
 from breaklab.ui._kit.controls import Control, Setting, current_values
@@ -25,8 +23,8 @@ def _same(value: object, usual: object) -> bool:
     # The browser rounds a logarithmic slider's value.
     if isinstance(value, float) and isinstance(usual, float):
         return math.isclose(value, usual, rel_tol=1e-5)
-    if isinstance(value, pd.DataFrame):
-        return isinstance(usual, pd.DataFrame) and value.equals(usual)
+    if hasattr(usual, "equals"):  # a typed table's frame
+        return bool(usual.equals(value))
     return value is usual or (isinstance(value, int | str) and value == usual)
 
 
