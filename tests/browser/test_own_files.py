@@ -1,4 +1,4 @@
-"""A user's own files in lessons 6 and 13, from the upload to what is saved."""
+"""A user's own files in lessons 5, 6 and 13, from the upload to what is saved."""
 
 import io
 
@@ -75,3 +75,14 @@ def test_a_users_own_network_and_records(page, server, write):
     assert list(table.query("renew").id) == expected.plan("best value first", 800_000)
     assert table.unserved_m3.sum() == pytest.approx(expected.pipes.risk.sum())
     assert expected.pipes.risk.sum() != pytest.approx(lesson["TOWN"].pipes.risk.sum())
+
+
+def test_kitchener_is_measured_in_lesson_5(page, server, kitchener):
+    open_lesson(page, server, "05-length-and-clustering")
+    page.get_by_role("button", name="measure your own records").click()
+    upload(page, "Upload pipes", kitchener[0])
+    upload(page, "Upload breaks", kitchener[1])
+    expect(page.locator(".bl-columns")).to_contain_text("15,761 pipes and 1,943 breaks are kept")
+    page.get_by_role("button", name="Measure", exact=True).click()
+    expect(page.get_by_text(f"{100 * 179 / 1856:.1f} % were followed")).to_be_visible()
+    expect(page.get_by_role("row", name="all 1,856 179")).to_be_visible()
