@@ -76,7 +76,7 @@ async def arrive(page, url, wait):
 
 
 async def work(page, rng, errors):
-    panel = page.locator(".bl-explore:has(.noUi-handle):not(:has(.bl-run))").first
+    panel = page.locator(".bl-explore:visible:has(.noUi-handle):not(:has(.bl-run))").first
     element, delays = await panel.element_handle(), []
     for move in range(MOVES):
         await asyncio.sleep(rng.uniform(0, 2 * THINKING))
