@@ -186,9 +186,11 @@ def test_large_and_bad_uploads(page, server, write):
 
 
 def test_an_idle_lesson_is_ended_and_says_so(page):
-    with started("serve", "--idle-minutes", "0.15") as server:
-        open_lesson(page, server, "01-survival-functions")
-        expect(page.get_by_role("link", name="Reload the page")).to_be_visible()
+    # Long enough that a crowded machine has loaded the page before its kernel is called idle.
+    with started("serve", "--idle-minutes", "0.6") as server:
+        page.goto(f"{server.url}/voila/render/01-survival-functions.ipynb")
+        wait_until(server.kernels, seconds=120)
+        expect(page.get_by_role("link", name="Reload the page")).to_be_visible(timeout=180_000)
         wait_until(lambda: not server.kernels())
 
 
