@@ -1,9 +1,9 @@
 """The probability that a limit state fails: one problem, and methods that can be swapped.
 
-A `Problem` is a limit state g and its random variables; `series` and `parallel` make a g from
-several modes. `fosm` approximates Pf at the means, and `form` and `sorm` at the `_design_points`.
-`monte_carlo`, `importance_sampling` and `subset_simulation` estimate it by `_sampling`, with an
-interval. Read their `warnings`.
+A `Problem` is a limit state g and its random variables; `formula` makes a g from text, and
+`series` and `parallel` from several modes. `fosm` approximates Pf at the means, and `form` and
+`sorm` at the `_design_points`. `monte_carlo`, `importance_sampling` and `subset_simulation`
+estimate it by `_sampling`, with an interval. Read their `warnings`.
 
 >>> problem = Problem(lambda R, S: R - S, {"R": normal(300, 30), "S": normal(200, 40)})
 >>> round(form(problem).pf, 2), round(monte_carlo(problem).pf, 2)
@@ -23,6 +23,7 @@ from breaklab.reliability._distributions import (
     uniform,
     weibull,
 )
+from breaklab.reliability._formulas.formula import formula
 from breaklab.reliability._fosm import SecondMoment, fosm
 from breaklab.reliability._problem import Problem
 from breaklab.reliability._sampling.importance import importance_sampling
@@ -41,6 +42,7 @@ __all__ = [
     "estimate_pf",
     "exponential",
     "form",
+    "formula",
     "fosm",
     "gumbel",
     "importance_sampling",

@@ -11,7 +11,7 @@ from breaklab._checks import positive
 from breaklab._errors import InputError
 from breaklab.reliability._design_points.surface import FARTHEST
 from breaklab.reliability._problem import Problem
-from breaklab.reliability._system import System
+from breaklab.reliability._system import System, SystemState
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -68,8 +68,8 @@ def fosm(problem: Problem, *, step: float = 0.01) -> SecondMoment:
     >>> round(fosm(Problem(lambda R, S: R / S - 1, variables)).beta, 3)
     1.491
     """
-    if isinstance(problem.g, System):
-        return _of_system(problem, problem.g, step)
+    if isinstance(state := problem._limit_state, SystemState):
+        return _of_system(problem, state.system, step)
     step, (means, sds) = positive("step", step), problem._marginals.moments()
     for column in np.flatnonzero(~np.isfinite(means + sds))[:1]:
         raise InputError(

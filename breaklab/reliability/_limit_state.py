@@ -11,6 +11,7 @@ import numpy as np
 
 from breaklab._checks import FloatArray
 from breaklab._errors import InputError
+from breaklab.reliability._formulas.formula import Formula
 
 _UNDEFINED = (ArithmeticError, ValueError)  # what `math` raises where numpy would give NaN
 
@@ -43,7 +44,7 @@ class LimitState:
     @functools.cached_property
     def takes_arrays(self) -> bool:
         with np.errstate(all="ignore"):
-            return self._is_elementwise()
+            return isinstance(self._g, Formula) or self._is_elementwise()
 
     def __call__(self, x: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):

@@ -11,10 +11,11 @@ from scipy import linalg
 from breaklab._checks import FloatArray, Seed, count, floats, generator
 from breaklab._errors import InputError
 from breaklab.reliability._distributions import Distribution
+from breaklab.reliability._formulas.formula import Formula
 from breaklab.reliability._limit_state import LimitState
 from breaklab.reliability._marginals import Marginals
 from breaklab.reliability._nataf import checked_correlation, normal_factor
-from breaklab.reliability._system import System, SystemState
+from breaklab.reliability._system import System, SystemState, as_system
 
 
 class Problem:
@@ -52,9 +53,12 @@ class Problem:
             if np.triu(self._correlation, 1).any():
                 self._factor = normal_factor(self._correlation, self._marginals, self._names)
         trial = self._physical(np.random.default_rng(0).uniform(-1, 1, (12, len(variables))))
+        if isinstance(g, Formula):
+            g._require(self._names)
+            g._refuse_others(self._names)
         self._limit_state = (
-            SystemState(g, self._names, trial)
-            if isinstance(g, System)
+            SystemState(system, self._names, trial)
+            if isinstance(system := as_system(g), System)
             else LimitState(g, self._names, trial[:3])
         )
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from breaklab._checks import FloatArray
 from breaklab._errors import InputError
+from breaklab.reliability._formulas.formula import Formula
 from breaklab.reliability._limit_state import LimitState
 
 Mode = Callable[..., Any]
@@ -17,6 +18,8 @@ Mode = Callable[..., Any]
 
 def _used_by(mode: Mode, names: Iterable[str]) -> tuple[str, ...]:
     """The variables that a mode names as arguments; all of them if it takes any keyword."""
+    if isinstance(mode, Formula):  # a signature could not hold a name such as lambda
+        return tuple(name for name in names if name in mode.names)
     try:
         parameters = inspect.signature(mode).parameters
     except ValueError:  # a compiled function may not declare its arguments
@@ -59,6 +62,14 @@ class System:
         return f"{'series' if self._in_series else 'parallel'}({', '.join(parts)})"
 
 
+def as_system(g: Mode) -> Mode:
+    """A formula's outermost min or max as the system that it is. Any other g stays as it was."""
+    if not (isinstance(g, Formula) and (modes := g._modes())):
+        return g
+    parts = {str(place): as_system(mode) for place, mode in enumerate(modes, start=1)}
+    return System(g._tree.text == "min", parts)
+
+
 def _system(in_series: bool, modes: tuple[Mode, ...], named: dict[str, Mode]) -> System:
     own_names = [getattr(mode, "__name__", "") for mode in modes]
     taken = [*own_names, *named]
@@ -76,7 +87,7 @@ def _system(in_series: bool, modes: tuple[Mode, ...], named: dict[str, Mode]) ->
                 f"Mode {name} must be a function of the variables; got {mode!r}. Give the modes "
                 "one by one, as in series(g1, g2), or unpack a list with *."
             )
-    return System(in_series, parts)
+    return System(in_series, {name: as_system(mode) for name, mode in parts.items()})
 
 
 def series(*modes: Mode, **named: Mode) -> System:
@@ -120,6 +131,9 @@ class SystemState:
             used = _used_by(mode, names) or names  # given them all, a mistaken mode says why
             columns = self.columns[label] = [names.index(name) for name in used]
             try:
+                if isinstance(mode, Formula):
+                    mode._require(names)
+                    mode._refuse_others(used)
                 self._states[label] = LimitState(mode, used, trial[:3, columns])
             except InputError as error:
                 raise InputError(f"Mode {label}: {error}") from None
