@@ -19,6 +19,8 @@ SCIENCE = {"breaks", "hydraulics", "reliability", "buried", "seismic", "conditio
 NUMERICS = {"numpy", "scipy", "pandas"}
 SPREADSHEETS = {"openpyxl", "xlsxwriter"}
 WIDGETS = {
+    "anywidget",
+    "traitlets",
     "ipywidgets",
     "matplotlib",
     "mpl_toolkits",

@@ -14,11 +14,13 @@ from lessons import page, parts, press
 from PIL import Image
 
 from breaklab.ui._kit import canvas
+from breaklab.ui._kit.grid import GridWidget
 from breaklab.ui._kit.long_runs import Run
 from breaklab.ui._kit.markup import Card
 from breaklab.ui._kit.panels import Panel
 
-TYPED = (widgets.Text, widgets.Textarea)  # they have no ends; the claims tests type into them
+# These have no ends. The claims tests type into them.
+TYPED = (widgets.Text, widgets.Textarea, GridWidget)
 SLIDERS = (widgets.IntSlider, widgets.FloatSlider, widgets.FloatLogSlider)
 cards = []
 
@@ -91,14 +93,13 @@ def set_controls(card, values):
     moves = [
         (c, value) for c, value in zip(controls(card), values, strict=True) if c.value != value
     ]
-    card._paused = True
-    for control, value in moves:
-        control.value = value
-    for control in card._inputs.values():
-        if isinstance(control, Run):
-            control._start(most_steps=2)
-            control._thread.join()
-    card._paused = False
+    with mock.patch.object(card, "_refresh"):
+        for control, value in moves:
+            control.value = value
+        for control in card._inputs.values():
+            if isinstance(control, Run):
+                control._start(most_steps=2)
+                control._thread.join()
     card._refresh(rebuild=not all(isinstance(control, SLIDERS) for control, _ in moves))
     if len(moves) == 1 and isinstance(moves[0][0], SLIDERS):
         assert_not_stale(card)

@@ -135,7 +135,8 @@ def upload(page, label, path):
 
 def saved(page, label):
     with page.expect_download() as download:
-        page.get_by_role("link", name=label).first.click()
+        link, button = (page.get_by_role(role, name=label) for role in ("link", "button"))
+        link.or_(button).first.click()
     return download.value.path().read_bytes()
 
 

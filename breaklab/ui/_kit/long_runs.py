@@ -10,6 +10,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from breaklab.ui._kit.controls import Control, Feed, NotReady, Setting, current_values
+from breaklab.ui._kit.grid import mark_cell
 from breaklab.ui._kit.markup import box, error_notice, notice
 
 Work = Callable[..., Generator[tuple[float, Any], None, None]]
@@ -60,6 +61,7 @@ class Run(Feed):
     def _cancel(self, message: str) -> None:
         with self._showing:
             self._cancelled.set()
+            mark_cell(self, None)
             self._rest(notice(message, "info") if message else "")
 
     def _rest(self, status: str) -> None:
@@ -81,6 +83,7 @@ class Run(Feed):
     def _perform(self, cancelled: threading.Event, most_steps: int | None) -> None:
         shown_at, share = 0.0, 0.0
         unshown: list[Any] = []
+        fault = None
         try:
             with closing(self._work(**current_values(self._inputs))) as steps:
                 for share, result in islice(steps, most_steps):
@@ -96,12 +99,13 @@ class Run(Feed):
         except NotReady as waiting:
             status = notice(str(waiting), "info")
         except Exception as error:
-            status, unshown = error_notice(error), [NotReady(self._prompt)]
+            status, unshown, fault = error_notice(error), [NotReady(self._prompt)], error
         with self._showing:
             if not cancelled.is_set():
                 if unshown:
                     self._publish(unshown.pop())
                 self._rest(status)
+                mark_cell(self, fault)
 
 
 def run(work: Work, /, label: str = "Run", *, preview: int | None = 1, **inputs: Any) -> Run:

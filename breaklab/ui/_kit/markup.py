@@ -91,9 +91,13 @@ def table_html(table: pd.DataFrame) -> str:
     )
 
 
+def packaged(name: str) -> str:
+    return resources.files("breaklab.ui._kit").joinpath(name).read_text(encoding="utf-8")
+
+
 @functools.cache
 def stylesheet() -> widgets.HTML:
-    css = resources.files("breaklab.ui._kit").joinpath("widgets.css").read_text(encoding="utf-8")
+    css = packaged("widgets.css")
     return widgets.HTML(f"<style>{css}</style>", layout={"display": "none"})
 
 

@@ -1,8 +1,10 @@
 """Controls beside what they change: `explore` for pictures, `report` for tables and text."""
 
+import contextlib
 import html
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 import ipywidgets as widgets
@@ -11,6 +13,7 @@ import pandas as pd
 from breaklab._errors import InputError
 from breaklab.ui._kit.canvas import Canvas, styled
 from breaklab.ui._kit.controls import Control, NotReady, current_values
+from breaklab.ui._kit.grid import mark_cell
 from breaklab.ui._kit.markup import Card, box, error_notice, notice, plain, table_html
 from breaklab.ui._kit.typed_controls import keep_if_typed
 from breaklab.ui._kit.uploads_and_downloads import Download
@@ -19,6 +22,20 @@ _ONE_PICTURE, _SEVERAL_PICTURES = (5.7, 3.6), (4.0, 3.5)  # inches
 _PHONE_WIDTH = 4.5  # any wider, and its labels shrink to under 11 pixels
 # The link borrows the picture's own address, so that the image is sent only once.
 _SAVE = "this.href=this.parentNode.querySelector('img').src"
+_outdated: ContextVar[dict["Panel", None] | None] = ContextVar("outdated", default=None)
+
+
+@contextlib.contextmanager
+def redrawing_once() -> Iterator[None]:
+    """While several controls are set, panels wait. Then each that is out of date is redrawn."""
+    panels: dict[Panel, None] = {}
+    token = _outdated.set(panels)
+    try:
+        yield
+    finally:
+        _outdated.reset(token)
+        for panel in panels:
+            panel._refresh(rebuild=True)
 
 
 class Panel(Card):
@@ -30,7 +47,6 @@ class Panel(Card):
         self._settings = [setting for control in controls for setting in control._settings()]
         keep_if_typed(self._settings)
         self._view, self._message = widgets.HTML(), widgets.HTML().add_class("bl-message")
-        self._paused = False
         shown = [control._widget for control in controls if control._widget is not None]
         if self._settings:
             reset = widgets.Button(description="Reset").add_class("bl-quiet")
@@ -46,8 +62,10 @@ class Panel(Card):
         raise NotImplementedError
 
     def _refresh(self, *, rebuild: bool) -> None:
-        if self._paused:
+        if (waiting_panels := _outdated.get()) is not None:
+            waiting_panels[self] = None
             return
+        fault = None
         with styled():
             try:
                 self._view.value = self._render(current_values(self._inputs), rebuild)
@@ -57,15 +75,14 @@ class Panel(Card):
             except Exception as error:
                 # What is on show belongs to other settings, or to another file.
                 self._view.value, self._message.value = "", error_notice(error)
+                fault = error
+        mark_cell(self, fault)
 
     def _reset(self) -> None:
-        self._paused = True
-        try:
+        with redrawing_once():
             for setting in self._settings:
                 setting._reset()
-        finally:
-            self._paused = False
-        self._refresh(rebuild=True)
+            self._refresh(rebuild=True)
 
 
 class _Pictures(Panel):

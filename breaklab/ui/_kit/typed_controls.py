@@ -58,6 +58,14 @@ def number(label: str, *, value: float | None = None, unit: str = "") -> Control
     return _Number(label, value, unit)
 
 
+def text_field(label: str, *, value: str = "", hint: str = "", lines: int = 1) -> Setting:
+    """Any text, such as a formula. It is sent on leaving the box, or on Enter if it is one line."""
+    options = {"description": label, "placeholder": hint, "continuous_update": False}
+    if lines == 1:
+        return Setting(widgets.Text(value, **options).add_class("bl-long"))
+    return Setting(widgets.Textarea(value, rows=lines, **options).add_class("bl-long"))
+
+
 def _cells(line: str) -> list[str]:
     # Line by line, so that rows pasted from a spreadsheet can join typed ones.
     delimiter = next((mark for mark in "\t;" if mark in line), ",")

@@ -2,19 +2,21 @@
 
 import base64
 import html
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import anywidget
 import ipywidgets as widgets
 import pandas as pd
+import traitlets
 
 from breaklab._errors import InputError
 from breaklab._user_files import MAX_BYTES
 from breaklab.tables._presenting.saving import file_bytes
 from breaklab.tables._reading.table import check_size
 from breaklab.ui._kit.controls import Control, Feed
-from breaklab.ui._kit.markup import box, error_notice
+from breaklab.ui._kit.markup import box, error_notice, packaged
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,12 @@ class Uploaded:
 
 
 class Upload(Feed):
-    def __init__(self, label: str, accept: str) -> None:
+    """With a `receiver`, each file goes to that, and none is held here."""
+
+    def __init__(
+        self, label: str, accept: str, receiver: Callable[[Uploaded], None] | None = None
+    ) -> None:
+        self._receiver = receiver or self._publish
         self._prompt = f"Press “{label}” and choose a file."
         super().__init__(self._prompt)
         # The page's script reads these from the classes, and refuses too large a file unsent.
@@ -49,7 +56,7 @@ class Upload(Feed):
             return
         size = f"{max(len(file['content']) / 1024, 1):,.0f} kB"
         self._status.value = f"<span>{html.escape(file['name'])}, {size}</span>"
-        self._publish(Uploaded(file["name"], bytes(file["content"])))
+        self._receiver(Uploaded(file["name"], bytes(file["content"])))
 
     def _refuse(self) -> None:
         if self._button.error:
@@ -87,3 +94,24 @@ def download(label: str, name: str, content: bytes | pd.DataFrame | Mapping[str,
     return Download(
         label, name, content if isinstance(content, bytes) else file_bytes(name, content)
     )
+
+
+class SaveButton(anywidget.AnyWidget):
+    """Saves a file that is made when it is pressed. A link would lack what was typed just now."""
+
+    _esm = packaged("save_button.js")
+    description = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self, label: str, make: Callable[[], tuple[str, bytes]]) -> None:
+        super().__init__(description=label)
+        self._make = make
+        self.on_msg(lambda _, message, buffers: self._answer(message.get("event")))
+
+    def _answer(self, event: str) -> None:
+        # ipywidgets holds a second value back until the first is answered, and a press overtakes
+        # it. So the page is told to ask again, by when it has sent everything.
+        if event == "click":
+            self.send({})
+        elif event == "save":
+            name, content = self._make()
+            self.send({"name": name}, [content])

@@ -1,0 +1,1 @@
+// Between a grid's cells and text.
