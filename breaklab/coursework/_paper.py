@@ -4,6 +4,8 @@ import base64
 import hashlib
 import html
 import json
+import re
+import unicodedata
 from collections.abc import Mapping
 from importlib import resources
 from string import Template
@@ -14,6 +16,11 @@ from breaklab.coursework._texts import as_given, label
 
 _ROUNDS = 5000  # of PBKDF2: each guess at an id costs this many, and so does each student
 _SCRIPTS = ("hashing.js", "reading.js", "hand-in.js", "paper.js")
+
+
+def normal_id(text: str) -> str:
+    text = re.sub(r"[\s\u200b-\u200f\u2060\ufeff]", "", unicodedata.normalize("NFKC", text))
+    return re.sub(r"^0*([0-9]+?)(?:\.0+)?$", r"\1", text.lower().removeprefix("'"))
 
 
 def _file(name: str) -> str:
@@ -39,16 +46,21 @@ def _class_list(
     texts = [task.story, task.drawing, task.written, *(part.ask for part in task.parts.values())]
     shown = sorted(set(BLANK.findall(" ".join(texts))))
     rows = {id_: [as_given(given[name]) for name in shown] for id_, given in students.items()}
-    # Each paper has its own salt, and the same key always gives the same paper.
-    salt = hashlib.sha256(json.dumps([assignment_id, sorted(rows.values())]).encode()).hexdigest()
+    salt = assignment_id.encode()  # unchanged when a latecomer is added, so kept answers are found
     hashed = {
-        hashlib.pbkdf2_hmac("sha256", id_.encode(), salt.encode(), _ROUNDS).hex()[:20]: row
+        hashlib.pbkdf2_hmac("sha256", normal_id(id_).encode(), salt, _ROUNDS).hex()[:20]: row
         for id_, row in rows.items()
     }
-    return {"salt": salt, "rounds": _ROUNDS, "names": shown, "rows": dict(sorted(hashed.items()))}
+    return {"rounds": _ROUNDS, "names": shown, "rows": dict(sorted(hashed.items()))}
 
 
-def paper(task: Assignment, assignment_id: str, students: Mapping[str, Given]) -> bytes:
+def paper(
+    task: Assignment,
+    assignment_id: str,
+    students: Mapping[str, Given],
+    *,
+    asks_for: str = "your email address or student number",
+) -> bytes:
     """`students` maps each id, as the key has it, to that student's numbers."""
     data = {"assignment": assignment_id, "name": task.name}
     data_json = json.dumps(data | _class_list(task, assignment_id, students), separators=(",", ":"))
@@ -57,6 +69,7 @@ def paper(task: Assignment, assignment_id: str, students: Mapping[str, Given]) -
     page = Template(_file("paper.html")).substitute(
         title=html.escape(task.title),
         lesson=task.lesson,
+        asks_for=html.escape(asks_for),
         marks=marks_in_words(numeric + written),
         story=as_html(task.story),
         drawing=drawing_html(task),

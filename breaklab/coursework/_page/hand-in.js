@@ -23,7 +23,9 @@ function remember(store, name, value) {
 
 function handInText(assignment, student, work) {
   const saved = new Date().toISOString().replace(/\.\d+Z$/, "Z");
-  return JSON.stringify({ format: FORMAT, assignment, student, ...work, saved }, null, 1);
+  const asValue = (text) => (/^−?\d[\d.]*(e[+−]\d+)?$/.test(text) ? Number(text.replace(/−/g, "-")) : text);
+  const given = Object.fromEntries([...student.numbers].map(([name, text]) => [name, asValue(text)]));
+  return JSON.stringify({ format: FORMAT, assignment, student: student.id, ...work, saved, given }, null, 1);
 }
 
 function saveFile(name, text) {

@@ -21,7 +21,7 @@ function say(id, words, tone = "") {
 }
 
 function find(typed) {
-  const id = normalId(typed), hash = slowHash(id, data.salt, data.rounds).slice(0, 20);
+  const id = tidyId(typed), hash = slowHash(normalId(typed), data.assignment, data.rounds).slice(0, 20);
   if (!data.rows[hash]) return null;
   return { id, place: `${PLACE}:${hash}`, numbers: new Map(data.names.map((name, i) => [name, data.rows[hash][i]])) };
 }
@@ -33,7 +33,7 @@ const letter = (box) => box.closest(".part").querySelector("h3").textContent;
 
 function flag(box) {
   box.setAttribute("aria-invalid", isUnread(box));
-  $(`unread-${box.name}`).textContent = isUnread(box) ? "This cannot be read as a number. Type one number, such as 12.5 or 2.4e-3, with no working." : "";
+  $(`unread-${box.name}`).textContent = isUnread(box) ? "This cannot be read as a number. Type one, such as 12.5 or 2.4e-3." : "";
 }
 
 function tally() {
@@ -86,7 +86,7 @@ const mayLeave = () => !wouldBeLost() || confirm("Your answers are not kept in t
 
 function save() {
   const name = `${data.name}-${student.id}`.replace(/[^\p{L}\p{N}-]+/gu, "_") + ".json";
-  $("hand-in-text").value = handInText(data.assignment, student.id, work());
+  $("hand-in-text").value = handInText(data.assignment, student, work());
   saveFile(name, $("hand-in-text").value);
   lastSaved = JSON.stringify(work());
   say("finish-says", `Look for ${name} among your downloads. It is not handed in until you upload it.`);
@@ -96,7 +96,7 @@ function save() {
 async function open(file) {
   const handIn = await readHandIn(file, data.assignment), found = find(handIn.student);
   if (!found) throw new Error(`${file.name} is from someone who is not on this paper's list.`);
-  const same = found.id === student?.id;
+  const same = found.place === student?.place;
   const here = same ? work() : workIn(recall("localStorage", found.place)), opened = workIn(handIn);
   const differs = !isEmpty(here) && JSON.stringify(here) !== JSON.stringify(opened);
   if (!same && !mayLeave()) return;
@@ -111,7 +111,7 @@ $("sign-in").onsubmit = (event) => {
   event.preventDefault();
   const typed = $("id").value.trim(), found = find(typed);
   if (found) return enter(found);
-  const advice = "Check the spelling, and try your other id: your email address or your student number. If neither works, ask your teacher.";
+  const advice = "Check the spelling. If it is right, ask your teacher to add you.";
   say("door-says", typed ? `“${typed}” is not on this paper's list. ${advice}` : "Type your id first.", "warning");
 };
 $("paper").oninput = ({ target }) => {

@@ -1,6 +1,7 @@
 // Ids and numbers as the marker reads them. A test holds these to the Python that they mirror.
 
-const normalId = (typed) => typed.normalize("NFKC").trim().toLowerCase();
+const tidyId = (typed) => typed.normalize("NFKC").replace(/[\s\u200b-\u200f\u2060\ufeff]/g, "").toLowerCase().replace(/^'/, "");
+const normalId = (typed) => tidyId(typed).replace(/^0*([0-9]+?)(?:\.0+)?$/, "$1");
 
 function isNumber(typed, unit) {
   let text = typed.trim();
