@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from breaklab._checks import FloatArray, IntArray
+from breaklab.hydraulics._first_guess import starting_flow
 from breaklab.hydraulics._head_loss import Losses
 from breaklab.hydraulics._loops import LoopSystem
 from breaklab.hydraulics._newton import jacobian, newton
@@ -47,7 +48,10 @@ class Batch:
         self.fall = system.fall[:, None].astype(_SINGLE)
         self.losses = system.losses[:, None].astype(_SINGLE)
 
-        mean = newton(system, system.losses, system.tree_flow())[0]
+        self.tolerance = _TOLERANCE * system.network._scale.head
+        start = starting_flow(system)
+        self.circling = start - system.tree_flow()
+        mean = newton(system, system.losses, start)[0]
         # A pipe that happens to be still at the mean is not so in the draws.
         typical = 0.1 * np.sqrt((system.routes**2).T @ system.demand**2)
         slope = system.losses.loss_and_slope(np.maximum(np.abs(mean), typical))[1]
@@ -75,7 +79,7 @@ class Batch:
         for steps in range(most + 1):
             error = self.loops @ losses.loss(trial) - self.fall
             worst = np.abs(error).max(axis=0, initial=0)
-            busy = np.flatnonzero(~(worst <= _TOLERANCE))
+            busy = np.flatnonzero(~(worst <= self.tolerance))
             if busy.size <= left.size / 2 or steps == most:  # weeding out costs a copy
                 if trial is not flow:
                     flow[:, left] = trial
@@ -114,7 +118,7 @@ class Batch:
         system, outflow = self.system, self.system.demand.copy()
         outflow[~system.is_source] *= demand
         losses = system.losses.roughened(roughness)
-        flow, _, balanced = newton(system, losses, system.routes.T @ outflow)
+        flow, _, balanced = newton(system, losses, system.routes.T @ outflow + self.circling)
         head = system.source_head - system.routes @ losses.loss(flow)
         state = State(head, flow, outflow, system.supplied, system.live)
         spoilt = 0 if balanced and self.check.holds(state, losses) else np.nan

@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from breaklab._checks import FloatArray, count, floats, positive
+from breaklab._checks import FloatArray, count, positive
 from breaklab._errors import InputError
+from breaklab.hydraulics._first_guess import checked_guess, completed_guess
 from breaklab.hydraulics._loops import LoopSystem
 from breaklab.hydraulics._network import Network, listed
 from breaklab.hydraulics._solution import Solution, refuse_unserved, solution_fields
 
 _RUNAWAY = 1e6  # times the first misclosure
 _BRISK = 1.0  # m/s
+_ROUNDING = 1e-10  # m, among losses of the usual size
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,32 +54,6 @@ class HardyCross(Solution):
         return pd.DataFrame(rows, columns=["loop", "pipe", "flow", "loss"])
 
 
-def _checked_guess(
-    system: LoopSystem, guess: "Mapping[str, float] | pd.Series[float]"
-) -> FloatArray:
-    pipes, by_id = system.network._pipes.index, {str(key): q for key, q in guess.items()}
-    if unknown := [name for name in by_id if name not in pipes]:
-        raise InputError(f"The guess names pipe {listed(unknown)}, which does not exist.")
-    flow = floats("guess", [by_id.get(name, 0.0) for name in pipes])
-    if (bad := ~np.isfinite(flow) | (~system.live & (flow != 0))).any():
-        raise InputError(f"Pipe {listed(pipes[bad])}: a guess must be finite, and zero if closed.")
-    surplus = np.where(
-        system.is_source | ~system.supplied, 0, system.net_inflow(flow) - system.demand
-    )
-    # A guess copied from a table is rounded. The tree carries away that much, but no more.
-    wrong = np.abs(surplus) > 5e-3 * max(np.abs(system.demand).sum(), np.abs(flow).max())
-    if wrong.any():
-        nodes = system.network._nodes.index[wrong]
-        gaps = (
-            f"{node} ({1000 * q:+.3g} L/s)" for node, q in zip(nodes, surplus[wrong], strict=True)
-        )
-        raise InputError(
-            f"The guess breaks continuity. Inflow, less outflow and demand, is not zero at "
-            f"{listed(gaps)}. Loop corrections can never mend that: correct the first guess."
-        )
-    return np.asarray(flow - system.routes.T @ surplus)
-
-
 def _iterate(
     system: LoopSystem, flow: FloatArray, simultaneous: bool, tolerance: float, most: int
 ) -> tuple[list[FloatArray], list[FloatArray], list[FloatArray], list[float]]:
@@ -85,21 +61,25 @@ def _iterate(
     signs = [np.array(list(loop.values())) for loop in system.loops]
     laws = [system.losses[pipes] for pipes in members]
     brisk = _BRISK * np.pi * system.network._pipes.diameter.to_numpy() ** 2 / 4
+    scale = system.network._scale
+    if system.network._is_textbook:
+        brisk = np.full(flow.size, scale.flow / 2)
     sums: list[FloatArray] = []
     corrections: list[FloatArray] = []
     flows, worst = [flow], []
     while True:
         error = system.matrix @ system.losses.loss_and_slope(flow)[0] - system.fall
         worst.append(float(np.abs(error).max(initial=0)))
-        if not tolerance < worst[-1] < _RUNAWAY * max(worst[0], 1) or len(sums) == most:
+        if not tolerance < worst[-1] < _RUNAWAY * max(worst[0], scale.head) or len(sums) == most:
             return flows, sums, corrections, worst
         flow, step = flow.copy(), np.zeros(error.size)
         seen = flows[-1] if simultaneous else flow
         for i, (pipes, sign, law) in enumerate(zip(members, signs, laws, strict=True)):
             loss, slope = law.loss_and_slope(seen[pipes])
             error[i] = sign @ loss - system.fall[i]
-            step[i] = -error[i] / slope.sum()
-            if not seen[pipes].any():  # a still path between two levels has no slope to go by
+            if seen[pipes].any():
+                step[i] = -error[i] / slope.sum()
+            else:  # a still path between two levels has no slope to go by
                 step[i] = -np.sign(error[i]) * brisk[pipes].min()
             flow[pipes] += sign * step[i]
         flows.append(flow)
@@ -127,6 +107,10 @@ def hardy_cross(
     `HardyCross`, and a `guess` (m³/s by pipe; zero for those left out) that satisfies continuity.
     `allow_cut_off` is as for `solve`.
 
+    For a `textbook_network`, its own exponent takes the place of 1.852, and a pump's head counts
+    as a negative loss, with |dH/dQ| added to the divisor. Pipes left out of the guess follow by
+    continuity. The tolerance shrinks in proportion if the greatest loss is under 50.
+
     >>> nodes = {"id": ["R", "A"], "head": [50, None], "demand": [0, 0.03]}
     >>> pipes = {"start": "R", "end": "A", "length": [300, 900], "diameter": 0.1, "roughness": 120}
     >>> (1000 * hardy_cross(Network(nodes, pipes)).flow).round(2).tolist()
@@ -140,12 +124,18 @@ def hardy_cross(
     system = LoopSystem(network, loops)
     if not allow_cut_off:
         refuse_unserved(network, system.supplied)
-    first = system.tree_flow() if guess is None else _checked_guess(system, guess)
-    limits = positive("tolerance", tolerance), count("max_iterations", max_iterations)
+    tolerance = positive("tolerance", tolerance)
+    if network._is_textbook:
+        first = completed_guess(system, {} if guess is None else guess)
+        size = network._scale.head
+        tolerance = max(tolerance * min(size, 1), _ROUNDING * size)
+    else:
+        first = system.tree_flow() if guess is None else checked_guess(system, guess)
+    limits = tolerance, count("max_iterations", max_iterations)
     flows, sums, corrections, worst = _iterate(system, first, simultaneous, *limits)
     failure = (
         f"Hardy-Cross did not converge: after {len(sums):,} iterations a loop still fails to close "
-        f"by {worst[-1]:.2g} m. Try Newton's method."
+        f"by {network.units.head.say(worst[-1], '.2g')}. Try Newton's method."
     )
     state = system.state(flows[-1], "" if worst[-1] <= limits[0] else failure)
     slack = limits[0] * len(system.loops)  # the misclosures can add up across one pipe

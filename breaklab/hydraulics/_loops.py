@@ -4,11 +4,12 @@ A tree of pipes carries every demand from a source. Any flow added round a loop,
 between two sources, leaves continuity intact. So those flows are the only unknowns.
 """
 
+from bisect import bisect
 from collections import deque
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from breaklab._checks import BoolArray, FloatArray
 from breaklab._errors import InputError
@@ -152,13 +153,29 @@ class LoopSystem:
             if (loose := loose & ~self.is_source).any():
                 where = listed(self.network._nodes.index[loose])
                 raise InputError(f"Loop {number} does not close at {where}. Check its signs.")
-        rank = np.linalg.matrix_rank(_matrix(loops, self.start.size).toarray()) if loops else 0
+        rank = self._rank(loops)
         if not len(loops) == rank == needed:
             raise InputError(
                 f"This network needs {needed} independent loops, counting paths between sources. "
-                f"Of the {len(loops)} given, {rank} are independent."
+                f"Of the {len(loops)} given, {rank} are independent. {self._amiss(loops, rank)}"
             )
         return loops
+
+    def _rank(self, loops: Sequence[Loop]) -> int:
+        signs = _matrix(loops, self.start.size).toarray()
+        return int(np.linalg.matrix_rank(signs)) if loops else 0
+
+    def _amiss(self, loops: list[Loop], rank: int) -> str:
+        """The first of these loops that adds nothing, or else one of our own that they lack."""
+        if rank < len(loops):
+            spare = bisect(range(len(loops)), False, key=lambda n: self._rank(loops[: n + 1]) <= n)
+            return f"Loop {spare + 1} adds nothing: it can be made from those before it."
+        spanned = linalg.orth(_matrix(loops, self.start.size).toarray().T)
+        ours = _matrix(self.loops, self.start.size).toarray()
+        outside = np.abs(ours - ours @ spanned @ spanned.T).max(axis=1) > 1e-6
+        names, lacking = self.network._pipes.index, self.loops[int(outside.argmax())]
+        way = " ".join(f"{'+−'[sign < 0]}{names[pipe]}" for pipe, sign in lacking.items())
+        return f"One that is missing is {way}."
 
     def net_inflow(self, flow: FloatArray) -> FloatArray:
         size = self.fixed.size

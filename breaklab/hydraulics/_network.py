@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from scipy import sparse
 
 from breaklab._checks import BoolArray, FloatArray, IntArray, positive
 from breaklab._errors import InputError
-from breaklab.hydraulics._head_loss import WATER_VISCOSITY, Losses
+from breaklab.hydraulics._head_loss import EXPONENT, WATER_VISCOSITY, Losses
+from breaklab.hydraulics._units import LITRES, Units
 
 HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING = "hazen-williams", "darcy-weisbach", "chezy-manning"
 _NODE_DEFAULTS = {"elevation": 0.0, "demand": 0.0, "head": np.nan, "x": np.nan, "y": np.nan}
@@ -124,6 +126,13 @@ class Origin(NamedTuple):
     pipes: pd.DataFrame
 
 
+class Scale(NamedTuple):
+    """What the solvers' tolerances for flow and for head are multiplied by."""
+
+    flow: float = 1.0
+    head: float = 1.0
+
+
 class Network:
     """Nodes and pipes, each a table indexed by id (or with an `id` column), in SI units.
 
@@ -142,6 +151,12 @@ class Network:
     Network(junctions: 1, sources: 1, pipes: 1, hazen-williams)
     """
 
+    # A textbook's problem has its own.
+    _is_textbook, _has_datum = False, True
+    _units, _scale, _exponent = LITRES, Scale(), EXPONENT
+    _pumps: Mapping[str, Any] = MappingProxyType({})  # those that stand in a pipe
+    _gauged: tuple[str, ...] = ()
+
     def __init__(
         self,
         nodes: Any,
@@ -154,8 +169,11 @@ class Network:
                 f"formula must be {HAZEN_WILLIAMS!r} or {DARCY_WEISBACH!r}; got {formula!r}."
             )
         self._formula, self._viscosity = formula, positive("viscosity", viscosity)
-        self._nodes = _checked_nodes(nodes)
-        self._pipes = _checked_pipes(pipes, self._nodes.index, formula)
+        nodes = _checked_nodes(nodes)
+        self._hold(nodes, _checked_pipes(pipes, nodes.index, formula))
+
+    def _hold(self, nodes: pd.DataFrame, pipes: pd.DataFrame) -> None:
+        self._nodes, self._pipes = nodes, pipes
         self._links = self._pipes[["start", "end"]].assign(kind="pipe")
         # The rest is for networks read from a file.
         self._origin: Origin | None = None
@@ -186,6 +204,11 @@ class Network:
     @property
     def formula(self) -> str:
         return self._formula
+
+    @property
+    def units(self) -> Units:
+        """The units to show it in: L/s and metres, or a textbook's own. Its values are in SI."""
+        return self._units
 
     @property
     def epanet_only(self) -> tuple[str, ...]:
@@ -249,6 +272,10 @@ class Network:
             return Losses.manning(length, diameter, roughness, minor)
         viscosity = self._viscosity if self._formula == DARCY_WEISBACH else None
         return Losses.of(length, diameter, roughness, minor, viscosity)
+
+    def _remarks(self, flow: "pd.Series[float]") -> list[str]:
+        """What must be said of the pumps that stand in its pipes."""
+        return []
 
     def __repr__(self) -> str:
         sources = int(self._nodes["head"].notna().sum())

@@ -23,11 +23,12 @@ def newton(
 ) -> tuple[FloatArray, list[float], bool]:
     """The flows, the worst misclosure at each iteration, and whether they balanced."""
     loops, spans, worst = system.matrix, abs(system.matrix), []
+    tolerance = TOLERANCE * system.network._scale.head
     while True:
         loss, slope = losses.loss_and_slope(flow)
         error = loops @ loss - system.fall
         worst.append(float(np.abs(error).max(initial=0)))
-        balanced = bool((np.abs(error) <= TOLERANCE + 1e-12 * (spans @ np.abs(loss))).all())
+        balanced = bool((np.abs(error) <= tolerance + 1e-12 * (spans @ np.abs(loss))).all())
         if balanced or len(worst) > most_iterations or not np.isfinite(worst[-1]):
             return flow, worst, balanced and bool(np.isfinite(loss).all())
         step = -splu(jacobian(system, slope)).solve(error)

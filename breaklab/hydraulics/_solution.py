@@ -19,6 +19,7 @@ from breaklab.hydraulics._network import (
     too_rough,
 )
 from breaklab.hydraulics._solution_check import Balance, State
+from breaklab.hydraulics._units import Unit
 
 _VACUUM, _BURSTING = -10.3, 1000  # m
 
@@ -29,7 +30,8 @@ class Solution:
 
     `velocity` (m/s, never negative) is by pipe. All are NaN unless `converged`, and a node in
     `cut_off` has no head or pressure. `misclosure` is the largest error round any loop (m), before
-    the first iteration and after each; EPANET gives none.
+    the first iteration and after each; EPANET gives none. What a textbook's problem leaves
+    undefined is NaN too.
     """
 
     converged: bool
@@ -97,22 +99,22 @@ def odd_tanks(network: Network) -> list[str]:
     ] * bool((spare < -LEVEL).any())
 
 
-def _odd_pressures(pressure: "pd.Series[float]", draws: "pd.Series[bool]") -> list[str]:
+def _odd_pressures(pressure: "pd.Series[float]", draws: "pd.Series[bool]", unit: Unit) -> list[str]:
     ordered, said = pressure.sort_values(), []
     if len(starved := ordered.index[(ordered < -1e-6) & draws[ordered.index]]):
         said.append(
             f"The pressure is negative at {listed(starved)}. The network cannot deliver "
             "these demands: in reality less water would be drawn."
         )
-    elif len(sucked := ordered.index[ordered < _VACUUM]):
+    elif unit.name and len(sucked := ordered.index[ordered < _VACUUM]):
         said.append(
             f"The pressure at {listed(sucked)} is below a vacuum, so water could not flow there. "
             "Check the ground levels."
         )
-    if len(bursting := ordered.index[ordered > _BURSTING][::-1]):
+    if unit.name and len(bursting := ordered.index[ordered > _BURSTING][::-1]):
         said.append(
-            f"The pressure is over {_BURSTING:,} m at {listed(bursting)}, more than a main can "
-            "hold. Check the levels, and any inflow or pump of constant power."
+            f"The pressure is over {unit.say(_BURSTING, ',.0f')} at {listed(bursting)}, more than "
+            "a main can hold. Check the levels, and any inflow or pump of constant power."
         )
     return said
 
@@ -132,7 +134,8 @@ def solution_fields(
     failure = state.failure
     if not failure and (faults := Balance(network, slack).faults(state)):
         failure = f"The solver ({solver}) did not converge to a true solution. {faults}"
-    heads = pd.Series(np.where(supplied & (not failure), state.head, np.nan), nodes.index)
+    known = network._has_datum and not failure
+    heads = pd.Series(np.where(supplied & known, state.head, np.nan), nodes.index)
     flow = np.where(supplied[network._ends(links)[0]], state.flow + 0.0, 0.0)
     flows = pd.Series(np.nan if failure else flow, links.index, name="flow")
     pressure = (heads - nodes.elevation).rename("pressure")
@@ -141,15 +144,16 @@ def solution_fields(
     if failure:
         warnings.append(f"{failure} No heads or flows are given.")
     if cut_off:
-        lost = 1000 * nodes.demand[~supplied].clip(lower=0).sum()
+        lost = nodes.demand[~supplied].clip(lower=0).sum()
         warnings.append(
             f"Cut off from every source, and so with no pressure: {listed(cut_off)}."
-            + f" A demand of {lost:.3g} L/s there is not met." * bool(lost)
+            + f" A demand of {network.units.flow.say(lost, '.3g')} there is not met." * bool(lost)
             + _in_the_way(network, supplied)
         )
     # A pressure-driven demand draws nothing under a negative pressure, and has its own warning.
     draws = (nodes.demand > 0) & (PRESSURE_DRIVEN not in network.epanet_only)
-    warnings += _odd_pressures(pressure, draws) + odd_pipes(network) + odd_tanks(network)
+    warnings += _odd_pressures(pressure, draws, network.units.pressure) + network._remarks(flows)
+    warnings += odd_pipes(network) + odd_tanks(network)
     return {
         "converged": not failure,
         "solver": solver,

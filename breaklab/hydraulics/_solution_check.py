@@ -4,6 +4,7 @@ Water is neither made nor lost at a junction, and each open pipe loses the fall 
 """
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -36,7 +37,10 @@ class State:
 class Balance:
     def __init__(self, network: Network, slack: float = 0) -> None:
         """`slack` (m) is for a solver that was asked for less than the usual accuracy."""
-        self.network, self.losses, self._head = network, network._losses(), max(_HEAD, slack)
+        self.network, self.losses = network, network._losses()
+        self._head = max(_HEAD * network._scale.head, slack)
+        self._trickle = TRICKLE * network._scale.flow
+        self._pumped = [network._links.index.get_loc(name) for name in network._pumps]
         start, end = network._ends(network._links)
         self._pipes = np.flatnonzero(network._links.kind == "pipe")
         self._start, self._end = start[self._pipes], end[self._pipes]
@@ -48,10 +52,10 @@ class Balance:
     def _leaky(self, state: State) -> BoolArray:
         """Junctions × draws. Written so that NaN fails."""
         surplus = np.abs(self._inflow @ state.flow - state.outflow)
-        sound = surplus <= TRICKLE
+        sound = surplus <= self._trickle
         sound[~(state.supplied & self._is_junction)] = True
         if not sound.all():
-            sound |= surplus <= TRICKLE + SHARE / 2 * (abs(self._inflow) @ np.abs(state.flow))
+            sound |= surplus <= self._trickle + SHARE / 2 * (abs(self._inflow) @ np.abs(state.flow))
         return np.asarray(~sound)
 
     def _unlawful(self, state: State, losses: Losses) -> BoolArray:
@@ -61,16 +65,20 @@ class Balance:
         live = state.is_open[self._pipes] & state.supplied[self._start] & state.supplied[self._end]
         sound[~live] = True
         if not sound.all():  # in a hair of a pipe, a flow that is out by a drop is out by metres
-            least, most = (losses.loss(flow + drop) for drop in (-TRICKLE / 100, TRICKLE / 100))
+            least, most = (losses.loss(flow + way * self._trickle / 100) for way in (-1, 1))
             room = self._head + SHARE * np.abs(fall) + 1e-14 * np.abs(state.head[self._start])
             sound |= (least - room <= fall) & (fall <= most + room) & np.isfinite(fall)
         return np.asarray(~sound)
+
+    def _backwards(self, state: State) -> BoolArray:
+        """Pumps that stand in a pipe × draws."""
+        return np.asarray(state.flow[self._pumped] < -self._trickle)
 
     def holds(self, state: State, losses: Losses) -> BoolArray:
         """For each draw, with its own `losses`."""
         with np.errstate(all="ignore"):
             faulty = self._leaky(state).any(axis=0) | self._unlawful(state, losses).any(axis=0)
-        return np.asarray(~faulty)
+        return np.asarray(~(faulty | self._backwards(state).any(axis=0)))
 
     def faults(self, state: State, losses: Losses | None = None) -> str:
         """Where one state breaks the two laws, in words. Empty if it keeps them."""
@@ -78,11 +86,17 @@ class Balance:
             leaky, unlawful = self._leaky(state), self._unlawful(state, losses or self.losses)
         said = []
         if leaky.any():
-            surplus = 1000 * (self._inflow @ state.flow - state.outflow)
+            surplus, unit = self._inflow @ state.flow - state.outflow, self.network.units.flow
             gaps = zip(self.network._nodes.index[leaky], surplus[leaky], strict=True)
-            places = listed(f"{node} ({litres:+.3g} L/s)" for node, litres in gaps)
+            places = listed(f"{node} ({unit.say(q, '+.3g')})" for node, q in gaps)
             said.append(f"What enters and what leaves differ at {places}.")
         if unlawful.any():
             pipes = listed(self.network._pipes.index[unlawful])
             said.append(f"The fall in head does not match the flow in pipe {pipes}.")
+        if (backwards := self._backwards(state)).any():
+            pipes = listed(compress(self.network._pumps, backwards))
+            said.append(
+                f"Water would run backwards through the pump in pipe {pipes}. It is too weak for "
+                "the lift, or faces the wrong way: a pump pushes from its pipe's start to its end."
+            )
         return " ".join(said)

@@ -3,6 +3,7 @@
 from breaklab._checks import count
 from breaklab._errors import InputError
 from breaklab.hydraulics._epanet.solver import solve_with_epanet
+from breaklab.hydraulics._first_guess import starting_flow
 from breaklab.hydraulics._loops import LoopSystem, TooLarge
 from breaklab.hydraulics._network import Network, listed
 from breaklab.hydraulics._newton import MOST_ITERATIONS, newton
@@ -48,11 +49,11 @@ def solve(
     if not allow_cut_off:
         refuse_unserved(network, system.supplied)
     flow, worst, balanced = newton(
-        system, system.losses, system.tree_flow(), most or MOST_ITERATIONS
+        system, system.losses, starting_flow(system), most or MOST_ITERATIONS
     )
     failure = (
         f"Newton's method did not converge: after {len(worst) - 1} iterations a loop still fails "
-        f"to close by {worst[-1]:.2g} m."
+        f"to close by {network.units.head.say(worst[-1], '.2g')}."
     )
     state = system.state(flow, "" if balanced else failure)
     return Solution(

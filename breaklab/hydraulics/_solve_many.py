@@ -188,6 +188,10 @@ def solve_many(
     with pumps or valves goes to EPANET draw by draw, which is much slower. Each draw is checked
     as `solve` checks its result, and `allow_cut_off` is as it is there.
 
+    The roughness is the number that the pipe's law takes: C, the roughness height, or a textbook's
+    K, f or n. A textbook's loops close within 0.001 % of its greatest loss, and its pumps are
+    solved with its pipes.
+
     >>> nodes = {"id": ["R", "A"], "head": [50, None], "demand": [0, 0.0025]}
     >>> pipes = {"start": ["R"], "end": "A", "length": 200, "diameter": 0.06, "roughness": 95}
     >>> solve_many(Network(nodes, pipes), demand_factor=[[0], [1], [2]]).head.round(2).ravel()
@@ -211,12 +215,15 @@ def solve_many(
     for rows, head, flow, remarks in solved:
         heads[rows], flows[rows], converged[rows] = head, flow, np.isfinite(flow).all(axis=-1)
         tally.add(np.atleast_2d(head), np.atleast_2d(demand[rows]), remarks)
+    if not network._has_datum:
+        heads[:] = np.nan
 
     warnings = [*network._notes, *[f"EPANET solved these draws, because {reason}."] * (not system)]
     if not converged.all():
         warnings.append(
             f"{(~converged).sum():,} of {converged.size:,} draws did not converge, or cut off a "
-            "demand. Their rows are NaN: do not count them as safe."
+            f"demand{', or ran a pump backwards' * bool(network._pumps)}. Their rows are NaN: do "
+            "not count them as safe."
         )
     warnings += tally.warnings(len(demand)) + odd_pipes(network) + odd_tanks(network)
     solver = "newton" if system else "epanet"

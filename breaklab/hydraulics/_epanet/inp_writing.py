@@ -7,6 +7,7 @@ toolkit's own writer is not used: it rounds to four decimals, and loses quotes a
 import re
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from breaklab._errors import InputError
@@ -21,10 +22,12 @@ from breaklab.hydraulics._epanet.inp_rows import (
     starts,
 )
 from breaklab.hydraulics._epanet.toolkit_codes import MAXID
-from breaklab.hydraulics._head_loss import WATER_VISCOSITY
-from breaklab.hydraulics._network import DARCY_WEISBACH, Network, Origin, listed
+from breaklab.hydraulics._head_loss import WATER_VISCOSITY, Losses
+from breaklab.hydraulics._network import DARCY_WEISBACH, HAZEN_WILLIAMS, Network, Origin, listed
+from breaklab.hydraulics._textbook.laws import MANNING
 
 _STEADY = "breaklab-steady"  # a pattern that is always 1
+_LAWS = {HAZEN_WILLIAMS: "H-W", DARCY_WEISBACH: "D-W", MANNING: "C-M"}
 _SIZES = ["length", "diameter", "roughness", "minor_loss"]
 
 
@@ -37,8 +40,33 @@ def _places(nodes: pd.DataFrame) -> list[Row]:
     return new_section("[COORDINATES]", nodes[["x", "y"]].dropna().itertuples(), "id  x  y")
 
 
+def _refuse_unlike(network: Network) -> None:
+    """A textbook's problem that no file would mean the same as."""
+    lacking = network.junctions.index[network.junctions.elevation.isna()]
+    reasons = {
+        "it has no law with a fixed K or f": network.formula not in _LAWS,
+        "it needs a known head": not network._has_datum,
+        "it needs a junction, and here every head is known": network.junctions.empty,
+        f"it needs the elevation of {listed(lacking)}": len(lacking),
+        f"it cannot put a pump inside pipe {listed(network._pumps)}": network._pumps,
+    }
+    if found := [reason for reason, holds in reasons.items() if holds]:
+        raise InputError(f"EPANET cannot take this problem: {'; '.join(found)}.")
+
+
+def _manning_as_in_epanet(network: Network) -> "pd.Series[float]":
+    """EPANET rounds Manning's constants. An n larger by about 0.3 % gives the same loss."""
+    pipes = network._pipes
+    length, diameter, n = (pipes[name].to_numpy() for name in _SIZES[:3])
+    theirs = Losses.manning(length, diameter, n, 0 * n).loss(np.ones(n.size))
+    return pipes.roughness * np.sqrt(network._losses().resistance / theirs)
+
+
 def _typed(network: Network) -> list[Row]:
+    _refuse_unlike(network)
     nodes, pipes, is_height = network._nodes, network._pipes, network.formula == DARCY_WEISBACH
+    if network.formula == MANNING:
+        pipes = pipes.assign(roughness=_manning_as_in_epanet(network))
     names = [*nodes.index, *pipes.index]
     bad = [n for n in names if not 0 < len(n.encode()) <= MAXID or re.search(r'[\s;"\0]|^\[', n)]
     if bad:
@@ -52,7 +80,7 @@ def _typed(network: Network) -> list[Row]:
     table["status"] = pipes.open.map({True: "OPEN", False: "CLOSED"})
     options: list[tuple[str, str | float]] = [
         ("UNITS", "LPS"),
-        ("HEADLOSS", "D-W" if is_height else "H-W"),
+        ("HEADLOSS", _LAWS[network.formula]),
         ("VISCOSITY", network._viscosity / WATER_VISCOSITY),
     ]
     columns = "id  from  to  length (m)  diameter (mm)  roughness  minor loss  status"
