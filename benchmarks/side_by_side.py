@@ -15,7 +15,7 @@ import psutil
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests/support"))
 from lessons import NAMES  # noqa: E402
-from servers import launch_chromium, started, unfold, wait_until  # noqa: E402
+from servers import AS_RELEASED, launch_chromium, started, unfold, wait_until  # noqa: E402
 
 __all__ = ["NAMES", "launch_chromium", "unfold", "wait_until"]  # passed on from the tests' helpers
 RELEASE = "c412b87"
@@ -53,7 +53,9 @@ def serving(version, *options, rested=True):
                 files.extractall(root, filter="data")
             subprocess.run([sys.executable, "-m", "compileall", "-q", root], check=True)
         own = {"PYTHONPATH": str(root), "BREAKLAB_CACHE": f"{folder}/cache"}
-        with started("serve", *options, cwd=root, env=os.environ | own) as server:
+        with started(
+            "serve", *options, launcher=AS_RELEASED, cwd=root, env=os.environ | own
+        ) as server:
             if rested:
                 _wait_for_rest(server)
             yield server

@@ -14,6 +14,7 @@ from hosted import call, environment, works_as_an_app
 from playwright.sync_api import expect
 from servers import listening, started, unused_port, wait_until
 
+from breaklab._serving.catalogue import apps
 from breaklab.hydraulics import write_inp
 from breaklab.tables import tigzirt
 
@@ -70,7 +71,7 @@ def test_binder(binder, page, write):
         page.goto(f"{server.url}/user/some-one/voila/?token=t")
         works_as_an_app(page, server, write)
         assert list(venv.glob("var/cache/breaklab/*/03-*/*/run-0.pickle"))
-        assert len(list(venv.glob("var/cache/breaklab/*/*/*/outputs.json"))) == len(lessons.NAMES)
+        assert len(list(venv.glob("var/cache/breaklab/*/*/*/outputs.json"))) == len(apps())
         page.goto(f"{server.url}/user/some-one/lab/tree/index.ipynb")
         page.get_by_role("link", name="9. FORM").first.click()
         expect(page.get_by_role("heading", name="Can twenty evaluations")).to_be_visible()
@@ -110,7 +111,9 @@ def test_installed_on_this_python(binder, repository, wheel, source, lesson, tmp
 def test_installed_on_a_newer_python(wheel, tmp_path):
     venv = tmp_path / "venv"
     call(newer_python(), "-m", "venv", venv)
-    call(venv / "bin/pip", "install", "--no-compile", "-c", ROOT / "constraints.txt", wheel)
+    # uv unpacks in a tenth of pip's time. The other tests here use pip.
+    uv = sys.executable, "-m", "uv", "pip", "install", "--python", venv / "bin/python"
+    call(*uv, "-c", "constraints.txt", wheel, cwd=ROOT)
     commands_work(venv, tmp_path)
     # An Intel Mac gets EPANET from this package, whose library is inside its Python module.
     call(venv / "bin/pip", "uninstall", "-y", "epyt")

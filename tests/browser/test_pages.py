@@ -16,6 +16,7 @@ from servers import (
     unfold,
     upload,
     wait_until,
+    wait_until_alive,
     watch,
 )
 
@@ -42,12 +43,12 @@ def fits_on_a_phone(page):
 def test_the_index_starts_no_kernel_and_leaving_a_lesson_ends_one(page, server):
     faults = watch(page, server)
     page.goto(server.url)
-    assert page.locator(".bl-index li a").count() == len(lessons.NAMES)
+    assert page.locator(".bl-index ol a").count() == len(lessons.NAMES)
     assert fits_on_a_phone(page)
     assert (faults, server.kernels()) == ([], [])
     page.context.clear_cookies()
     page.get_by_role("link", name="Begin with lesson 1").click()
-    page.wait_for_selector("#bl-loading", state="detached")
+    wait_until_alive(page)
     assert len(server.kernels()) == 1
     page.locator("main").get_by_role("link", name="All lessons").click()
     expect(page.locator("h1")).to_have_text("Why water networks fail")

@@ -73,17 +73,26 @@ def _is_kernel(process):
     return _is_copy(process) and os.getsid(process.pid) == process.pid
 
 
-def launcher_with(setup):
-    """`breaklab`, after some lines of Python."""
-    return sys.executable, "-c", f"{setup}\nfrom breaklab.cli import main\nmain()"
-
-
 TWO_CORES = "import os; os.cpu_count = lambda: 2"
 AS_ON_WINDOWS = "from breaklab._serving.ahead import forking; forking.CAN_FORK = False"
 
 
-def started(*arguments, launcher=(sys.executable, "-m", "breaklab"), **options):
-    port = unused_port()
+# Or each of the tests' servers would run the whole course, as soon as it was left alone.
+_ON_REQUEST = """
+from breaklab._serving.ahead.shelf import Shelf
+stock = Shelf.keep_stocked
+Shelf.keep_stocked = lambda shelf, run_ahead: stock(shelf, run_ahead=False)
+"""
+AS_RELEASED = sys.executable, "-m", "breaklab"
+
+
+def launcher_with(setup):
+    """`breaklab`, after some lines of Python. It runs a lesson only when that is asked for."""
+    return sys.executable, "-c", f"{setup}\n{_ON_REQUEST}\nfrom breaklab.cli import main\nmain()"
+
+
+def started(*arguments, launcher=None, **options):
+    port, launcher = unused_port(), launcher or launcher_with("")
     return listening([*launcher, *arguments, "--no-browser", "--port", str(port)], port, **options)
 
 
@@ -140,9 +149,15 @@ def saved(page, label):
     return download.value.path().read_bytes()
 
 
+def wait_until_alive(page, timeout=None):
+    """The notice of loading is also absent before the lesson has come, so look for both."""
+    alive = "body.bl-lesson:has(> main):not(:has(#bl-loading))"
+    page.wait_for_selector(alive, state="attached", timeout=timeout)
+
+
 def open_lesson(page, server, name):
     page.goto(f"{server.url}/voila/render/{name}.ipynb")
-    page.wait_for_selector("#bl-loading", state="detached")
+    wait_until_alive(page)
 
 
 def unfold(page):
