@@ -1,6 +1,6 @@
 """Bring what lists the lessons into line with their notebooks: `python notebooks/make_lists.py`.
 
-That is `index.ipynb`, the tables in `docs/teaching.md`, and the last line of each lesson.
+That is `index.ipynb`, the tables in `docs/teaching.md`, and the last lines of each lesson.
 """
 
 import json
@@ -11,6 +11,8 @@ from pathlib import Path
 from breaklab._serving import catalogue
 from breaklab._serving.catalogue import Lesson
 from breaklab._serving.index_notebook import index_notebook, lessons_in_words
+
+_OWN_PROBLEM, _OWN_CODE = "Bring your own problem:", "If you program, write it yourself:"
 
 
 def _with_rows(page: str, header: str, rows: list[list[str]]) -> str:
@@ -40,11 +42,26 @@ def _teaching(page: str, course: list[Lesson]) -> str:
     return _with_rows(_with_rows(page, "| Path |", ways), "| Lesson | Minutes |", lessons)
 
 
-def _leading_to(notebook_path: Path, following: Lesson | None) -> str:
+def _ways_on(folder: Path, lesson: Lesson, following: Lesson | None) -> list[str]:
+    lines = [
+        f"**{lead}** {each.link()}{after}."
+        for lead, companions, after in (
+            (_OWN_PROBLEM, catalogue.workbenches(folder), ""),
+            (_OWN_CODE, catalogue.workshops(folder), ", a workshop in JupyterLab"),
+        )
+        for each in companions
+        if lesson.number in each.lessons
+    ]
+    onward = f" · Next: {following.link()}" if following else ""
+    return [*lines, f"[All lessons](index.ipynb){onward}"]
+
+
+def _ending_with(notebook_path: Path, lines: list[str]) -> str:
     notebook = json.loads(notebook_path.read_bytes())
     last = notebook["cells"][-1]
-    text = re.sub(r"\s*\[All lessons\]\(index\.ipynb\).*\s*\Z", "", "".join(last["source"]))
-    text += "\n\n[All lessons](index.ipynb)" + (f" · Next: {following.link()}" if following else "")
+    made = f"**{_OWN_PROBLEM}", f"**{_OWN_CODE}", "[All lessons]"
+    paragraphs = "".join(last["source"]).strip().split("\n\n")
+    text = "\n\n".join([*(each for each in paragraphs if not each.startswith(made)), *lines])
     if text == "".join(last["source"]):
         return notebook_path.read_text("utf-8")  # however its editor laid it out
     last["source"] = text.splitlines(keepends=True)
@@ -56,12 +73,12 @@ def out_of_date(root: Path) -> Iterator[tuple[Path, str]]:
     folder, guide = root / "notebooks", root / "docs" / "teaching.md"
     course = catalogue.lessons(folder)
     wanted = {
-        folder / "index.ipynb": index_notebook(course).decode(),
+        folder / "index.ipynb": index_notebook(folder).decode(),
         guide: _teaching(guide.read_text("utf-8"), course),
     }
     for lesson, following in zip(course, [*course[1:], None], strict=True):
         path = folder / f"{lesson.name}.ipynb"
-        wanted[path] = _leading_to(path, following)
+        wanted[path] = _ending_with(path, _ways_on(folder, lesson, following))
     yield from ((path, text) for path, text in wanted.items() if path.read_text("utf-8") != text)
 
 

@@ -7,12 +7,16 @@ from breaklab._errors import InputError
 from breaklab._paths import NOTEBOOKS
 from breaklab._serving.ahead.cache import places, writable_place
 from breaklab._serving.ahead.launching import command, surroundings
-from breaklab._serving.catalogue import lessons
+from breaklab._serving.catalogue import apps, lessons
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "lessons", nargs="*", type=int, metavar="LESSON", help="their numbers (default: all)"
+        "lessons",
+        nargs="*",
+        type=int,
+        metavar="LESSON",
+        help="their numbers (default: all, and the workbenches)",
     )
 
 
@@ -27,9 +31,9 @@ def run(options: argparse.Namespace) -> int:
             "Name another folder in the environment variable BREAKLAB_CACHE."
         )
     failed = False
-    for number in options.lessons or course:
-        print(f"Preparing {course[number]}", flush=True)
-        job = command("everything", NOTEBOOKS / f"{course[number]}.ipynb")
+    for name in [course[number] for number in options.lessons] or [app.name for app in apps()]:
+        print(f"Preparing {name}", flush=True)
+        job = command("everything", NOTEBOOKS / f"{name}.ipynb")
         failed |= subprocess.run(job, **surroundings()).returncode != 0
     print(f"The cache is in {place}")
     return int(failed)

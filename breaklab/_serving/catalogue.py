@@ -1,4 +1,4 @@
-"""The list of lessons, read from the top of each notebook."""
+"""The lists of lessons, workbenches and workshops, read from the top of each notebook."""
 
 import json
 import re
@@ -32,6 +32,9 @@ _PATHS = [
     ("A semester", "A lesson a week, each with its coursework.", None),
 ]
 _HEADING = r"# (.+)\n\nLesson (\d+) · (.+) · about (\d+) minutes\n"
+_COMPANION_HEADING = (
+    r"# (.+)\n\nWork(?:bench|shop) · (?:for|after) ([^·\n]+).*\n\n((?s:.+?)[.?])(\s|$)"
+)
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,27 @@ class Lesson:
 
     def link(self, folder: str = "") -> str:
         return f"[{self.number}. {self.title}]({folder}{self.name}.ipynb)"
+
+
+@dataclass(frozen=True)
+class Companion:
+    """A workbench or a workshop. `name` includes its folder, and `about` is Markdown."""
+
+    name: str
+    title: str
+    audience: str  # such as "lessons 7 and 8", or "teachers"
+    about: str
+
+    @property
+    def lessons(self) -> list[int]:
+        return [int(number) for number in re.findall(r"\d+", self.audience)]
+
+    @property
+    def story(self) -> str:
+        return f"# {self.title}\n\n{self.about}"
+
+    def link(self, folder: str = "") -> str:
+        return f"[{self.title}]({folder}{self.name}.ipynb)"
 
 
 @dataclass(frozen=True)
@@ -99,6 +123,33 @@ def lessons(folder: Path = NOTEBOOKS) -> list[Lesson]:
     return [_read(path) for path in sorted(folder.glob("[0-9]*.ipynb"))]
 
 
+def _companions(folder: Path) -> list[Companion]:
+    found = []
+    for path in sorted(folder.glob("*.ipynb")):
+        cell = "".join(json.loads(path.read_bytes())["cells"][0]["source"])
+        if not (heading := re.match(_COMPANION_HEADING, cell)):
+            raise InputError(
+                f"{path.name} must open as the other {folder.name} do: its title, a line such as "
+                "'Workbench · for lesson 9' or 'Workshop · after lesson 9', and what it is for."
+            )
+        title, audience, about = (" ".join(part.split()) for part in heading.groups()[:3])
+        found.append(Companion(f"{folder.name}/{path.stem}", title, audience, about))
+    return sorted(found, key=lambda each: (not each.lessons, each.lessons))
+
+
+def workbenches(folder: Path = NOTEBOOKS) -> list[Companion]:
+    return _companions(folder / "workbenches")
+
+
+def workshops(folder: Path = NOTEBOOKS) -> list[Companion]:
+    return _companions(folder / "workshops")
+
+
+def apps() -> list[Lesson | Companion]:
+    """What is served as an app. A workshop is for JupyterLab."""
+    return [*lessons(), *workbenches()]
+
+
 def parts(course: list[Lesson]) -> list[Group]:
     grouped = groupby(course, key=lambda lesson: lesson.part)
     return [Group(title, _ABOUT_PARTS.get(title, ""), list(own)) for title, own in grouped]
@@ -111,6 +162,11 @@ def paths(course: list[Lesson]) -> list[Group]:
     ]
 
 
-def for_template() -> dict[str, list[Group]]:
+def for_template() -> dict[str, object]:
     course = lessons()
-    return {"course_parts": parts(course), "course_paths": paths(course)}
+    return {
+        "course_parts": parts(course),
+        "course_paths": paths(course),
+        "course_workbenches": workbenches(),
+        "course_workshops": workshops(),
+    }

@@ -36,7 +36,7 @@ def _load_jupyter_server_extension(server: ServerApp) -> None:
     settings = server.web_app.settings
     shelf = Shelf(settings, spare=1, linger=_LINGER)
     settings.update(breaklab_door=Door(math.inf), breaklab_shelf=shelf)
-    names = "|".join(re.escape(f"{lesson.name}.ipynb") for lesson in catalogue.lessons())
+    names = "|".join(re.escape(f"{app.name}.ipynb") for app in catalogue.apps())
     options = {
         "config": server.config,
         "template_paths": collect_template_paths(["voila", "nbconvert"], TEMPLATE),

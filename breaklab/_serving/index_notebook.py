@@ -1,8 +1,9 @@
 """The index for JupyterLab, as a notebook."""
 
 import json
+from pathlib import Path
 
-from breaklab._serving.catalogue import Group, Lesson, parts, paths
+from breaklab._serving.catalogue import Group, Lesson, lessons, parts, paths, workbenches, workshops
 
 _OPENING = """# Why water networks fail
 
@@ -21,13 +22,19 @@ def lessons_in_words(path: Group, course: list[Lesson]) -> str:
     return f"lessons {', '.join(others)} and {last}"
 
 
-def index_notebook(course: list[Lesson]) -> bytes:
-    lines = [_OPENING]
+def index_notebook(folder: Path) -> bytes:
+    course, lines = lessons(folder), [_OPENING]
     lines += [f"- **{path.title}:** {lessons_in_words(path, course)}." for path in paths(course)]
     lines += ["", _GLOSSARY]
     for part in parts(course):
         lines += ["", f"## {part.title}", "", "| Lesson | Question | Minutes |", "|---|---|---|"]
         lines += [f"| {each.link()} | {each.question} | {each.minutes} |" for each in part.lessons]
+    for heading, companions in (
+        ("Workbenches, for a problem of your own", workbenches(folder)),
+        ("Workshops, to write the methods yourself", workshops(folder)),
+    ):
+        lines += ["", f"## {heading}", ""]
+        lines += [f"- {each.link()}, for {each.audience}. {each.about}" for each in companions]
     source = "\n".join(lines).splitlines(keepends=True)
     notebook = {
         "cells": [{"cell_type": "markdown", "id": "cell-00", "metadata": {}, "source": source}],

@@ -6,20 +6,21 @@ from pathlib import Path
 from breaklab._errors import InputError
 from breaklab._paths import DATA, NOTEBOOKS
 from breaklab._serving.addresses import free_port
-from breaklab._serving.catalogue import GLOSSARY, lessons
+from breaklab._serving.catalogue import GLOSSARY
 from breaklab._serving.index_notebook import index_notebook
 from breaklab._serving.settings import MAX_MESSAGE_BYTES, use_own_jupyter_files
 
 
 def copy_course(folder: Path) -> list[Path]:
     """Copy what is missing. Returns the files that differ from the course's, all left alone."""
-    sources = {Path(path.name): path for path in (*NOTEBOOKS.glob("*.ipynb"), GLOSSARY)}
+    notebooks = [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("work*/*.ipynb"), GLOSSARY]
+    sources = {path.relative_to(NOTEBOOKS): path for path in notebooks}
     for pattern in ("*.csv", "*.inp", "*.md"):
         sources |= {"data" / path.relative_to(DATA): path for path in DATA.rglob(pattern)}
     changed = []
     try:
         contents = {name: source.read_bytes() for name, source in sources.items()}
-        contents[Path("index.ipynb")] = index_notebook(lessons())
+        contents[Path("index.ipynb")] = index_notebook(NOTEBOOKS)
         for name, content in sorted(contents.items()):
             target = folder / name
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -26,7 +26,7 @@ _SILENT_SECONDS = 180  # far longer than any one cell takes on a crowded machine
 
 @functools.cache
 def _stories() -> dict[str, str]:
-    return {f"{lesson.name}.ipynb": lesson.story for lesson in catalogue.lessons()}
+    return {f"{app.name}.ipynb": app.story for app in catalogue.apps()}
 
 
 class LessonHandler(TornadoVoilaHandler):

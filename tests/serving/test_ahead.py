@@ -14,7 +14,7 @@ import nbformat
 import pandas as pd
 import pytest
 import requests
-from servers import started, wait_until
+from servers import AS_RELEASED, started, wait_until
 
 from breaklab._serving.ahead import cache, shared_runs
 from breaklab._serving.ahead.cache import Entry
@@ -160,15 +160,38 @@ def test_prepare_names_what_is_wrong(capsys, monkeypatch, tmp_path):
     assert "BREAKLAB_CACHE" in capsys.readouterr().err
 
 
-@pytest.mark.kernel
-def test_a_page_follows_its_notebook_and_the_package_while_the_server_runs(tmp_path):
+@pytest.fixture
+def options(tmp_path):
+    """For a program that runs in a copy of the package, which has no notebook yet."""
     for part in ("breaklab", "data"):
         shutil.copytree(ROOT / part, tmp_path / part)
-    (tmp_path / "notebooks").mkdir()
+    (tmp_path / "notebooks/workbenches").mkdir(parents=True)
     shutil.copy(ROOT / "notebooks/glossary.md", tmp_path / "notebooks")
-    notebook = nbformat.read(ROOT / f"notebooks/{FIRST}.ipynb", as_version=4)
     own = {"BREAKLAB_CACHE": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path)}
-    options = {"cwd": tmp_path, "env": os.environ | own}
+    return {"cwd": tmp_path, "env": os.environ | own}
+
+
+@pytest.mark.kernel
+def test_an_idle_server_makes_every_page_and_keeps_a_parent_for_lessons_only(tmp_path, options):
+    notebook = nbformat.read(ROOT / f"notebooks/{FIRST}.ipynb", as_version=4)
+    notebook.cells[1:] = [nbformat.v4.new_code_cell("print('Worked out')")]
+    nbformat.write(notebook, tmp_path / f"notebooks/{FIRST}.ipynb")
+    notebook.cells[0].source = "# Bench\n\nWorkbench · for lesson 1\n\nSee [all](../index.ipynb)."
+    nbformat.write(notebook, tmp_path / "notebooks/workbenches/bench.ipynb")
+    with started("serve", launcher=AS_RELEASED, **options) as server:
+        wait_until(lambda: len(list(tmp_path.glob("cache/*/*/*/outputs.json"))) == 2, 180)
+        wait_until(lambda: len(server.parents()) == 1)
+        address = "/voila/render/workbenches/bench.ipynb"
+        assert f'href="{address}"' in requests.get(server.url, timeout=60).text
+        page = requests.get(server.url + address, timeout=120).text
+        assert "Worked out" in page
+        assert '<a href="/voila/tree">all</a>' in page
+        wait_until(lambda: (len(server.parents()), len(server.kernels())) == (2, 1))
+
+
+@pytest.mark.kernel
+def test_a_page_follows_its_notebook_and_the_package_while_the_server_runs(tmp_path, options):
+    notebook = nbformat.read(ROOT / f"notebooks/{FIRST}.ipynb", as_version=4)
     runs = tmp_path / "notebooks/runs"
 
     def write(code):

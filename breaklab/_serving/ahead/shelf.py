@@ -36,7 +36,7 @@ def _cells(notebook: bytes) -> list[object]:
 
 
 def _course() -> list[Path]:
-    return sorted(NOTEBOOKS.glob("[0-9]*.ipynb"))
+    return [*sorted(NOTEBOOKS.glob("[0-9]*.ipynb")), *sorted(NOTEBOOKS.glob("workbenches/*.ipynb"))]
 
 
 @dataclass
@@ -68,8 +68,8 @@ class Shelf:
         atexit.register(self.close)
 
     def find(self, root: Path, name: str) -> Entry | None:
-        """The lesson of that name in `root`, unless a learner has changed it there."""
-        original = next((path for path in _course() if path.name == name), None)
+        """The lesson or workbench of that name in `root`, unless a learner has changed it there."""
+        original = next((path for path in _course() if path == NOTEBOOKS / name), None)
         if original is None:
             return None
         self._asked = time.monotonic()
@@ -105,7 +105,9 @@ class Shelf:
             await asyncio.sleep(0.05)
             while time.monotonic() < self._asked + _QUIET:
                 await asyncio.sleep(0.5)
-            entry, kept = Entry.of(notebook), self.forks and position < self._spare
+            # A workbench has fewer readers, so its parent is not worth the memory until one comes.
+            is_lesson = notebook.parent == NOTEBOOKS
+            entry, kept = Entry.of(notebook), self.forks and is_lesson and position < self._spare
             if (not await self.pages.of(entry) or kept) and run_ahead:
                 await self.prepare(entry)
                 if not kept and entry in self._parents:
@@ -122,7 +124,7 @@ class Shelf:
         idle = [entry for entry, parent in self._parents.items() if parent.used < now]
         idle.sort(key=lambda entry: -self._parents[entry].used)
         for rank, entry in enumerate(idle):
-            if rank >= self._spare or now - self._parents[entry].used > self._linger:
+            if rank >= self._spare or now - self._parents[entry].used >= self._linger:
                 self._parents.pop(entry).process.close()
         if self._importer and not self._parents and now - self._asked > self._linger:
             self._importer.close()
