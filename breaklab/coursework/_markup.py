@@ -103,6 +103,10 @@ def drawing_html(task: Assignment, given: Given | None = None) -> str:
     return f'<figure class="bl-drawing">{svg}</figure>' if svg else ""
 
 
+def written_label(task: Assignment) -> str:
+    return f"({chr(ord('a') + len(task.parts))})"
+
+
 def marks_in_words(marks: int) -> str:
     return f"{marks} mark{'s' * (marks != 1)}"
 

@@ -11,7 +11,13 @@ from importlib import resources
 from string import Template
 
 from breaklab.coursework._assignment import BLANK, Assignment, Given
-from breaklab.coursework._markup import as_html, drawing_html, marks_in_words, precision
+from breaklab.coursework._markup import (
+    as_html,
+    drawing_html,
+    marks_in_words,
+    precision,
+    written_label,
+)
 from breaklab.coursework._texts import as_given, label
 
 _ROUNDS = 5000  # of PBKDF2: each guess at an id costs this many, and so does each student
@@ -74,7 +80,7 @@ def paper(
         story=as_html(task.story),
         drawing=drawing_html(task),
         parts="".join(_part(task, name) for name in task.parts),
-        written_label=f"({chr(ord('a') + len(task.parts))})",
+        written_label=written_label(task),
         written=as_html(task.written),
         written_marks=marks_in_words(written),
         style=_file("paper.css"),

@@ -25,6 +25,7 @@ from breaklab.ui._topics.logic_tree import draw_branches
 from breaklab.ui._topics.network_chooser import choose_network
 from breaklab.ui._topics.network_plan import draw_network
 from breaklab.ui._topics.pipe_map import draw_pipe_map
+from breaklab.ui._topics.practice import practice
 from breaklab.ui._topics.record_chooser import choose_files
 from breaklab.ui._topics.record_cleaning import cleaning_report, confirm_columns
 from breaklab.ui._topics.reliability_spaces import draw_space
@@ -55,6 +56,7 @@ __all__ = [
     "forecast_report",
     "id_list",
     "number",
+    "practice",
     "predict",
     "report",
     "run",

@@ -16,7 +16,10 @@ from breaklab._user_files import MAX_BYTES
 from breaklab.tables._presenting.saving import file_bytes
 from breaklab.tables._reading.table import check_size
 from breaklab.ui._kit.controls import Control, Feed
+from breaklab.ui._kit.form_parts import set_class
 from breaklab.ui._kit.markup import box, error_notice, packaged
+
+_MOST_FILES = 2000
 
 
 @dataclass(frozen=True)
@@ -54,9 +57,11 @@ class Upload(Feed):
         except InputError as error:
             self._fail(error)
             return
-        size = f"{max(len(file['content']) / 1024, 1):,.0f} kB"
-        self._status.value = f"<span>{html.escape(file['name'])}, {size}</span>"
+        self._say(file["name"], len(file["content"]))
         self._receiver(Uploaded(file["name"], bytes(file["content"])))
+
+    def _say(self, name: str, size: int) -> None:
+        self._status.value = f"<span>{html.escape(name)}, {max(size / 1024, 1):,.0f} kB</span>"
 
     def _refuse(self) -> None:
         if self._button.error:
@@ -65,6 +70,44 @@ class Upload(Feed):
     def _fail(self, error: InputError) -> None:
         self._status.value = error_notice(error)
         self._withdraw(self._prompt)
+
+
+class SeveralUploads(Upload):
+    """Its value is a list of the files that were last chosen, which share one file's limit."""
+
+    def __init__(self, label: str, accept: str) -> None:
+        super().__init__(label, accept)
+        self._button.multiple = True
+        self._button.add_class(f"bl-several-{_MOST_FILES}")
+
+    def _receive(self) -> None:
+        files = [Uploaded(file["name"], bytes(file["content"])) for file in self._button.value]
+        if not files:
+            return
+        self._button.value = ()
+        size = sum(len(file.content) for file in files)
+        if size > MAX_BYTES or len(files) > _MOST_FILES:
+            limit = f"{_MOST_FILES:,} files, and {MAX_BYTES // 2**20} MB in all"
+            self._fail(InputError(f"That is over the limit of {limit}."))
+            return
+        self._say(files[0].name if len(files) == 1 else f"{len(files):,} files", size)
+        self._publish(files)
+
+
+class OptionalUpload(Upload):
+    """Its value is None until a file is chosen, and again once that is removed."""
+
+    def __init__(self, label: str, accept: str) -> None:
+        super().__init__(label, accept)
+        remove = widgets.Button(description="Remove").add_class("bl-quiet")
+        remove.on_click(lambda _: self._remove())
+        self._listen(lambda _: set_class(remove, "bl-hidden", self._current is None))
+        self._widget = box("bl-upload", self._button, self._status, remove)
+        self._remove()
+
+    def _remove(self) -> None:
+        self._status.value = ""
+        self._publish(None)
 
 
 def upload(label: str, *, accept: str = "") -> Control:

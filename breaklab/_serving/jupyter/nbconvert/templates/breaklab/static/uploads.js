@@ -11,7 +11,8 @@ addEventListener("click", (event) => {
   const position = buttons().indexOf(button);
   const [, megabytes] = button.className.match(/bl-limit-(\d+)/);
   const endings = button.className.match(/(?<=bl-accept-)\S+/g) ?? [];
-  const chooser = Object.assign(document.createElement("input"), { type: "file", accept: endings.join() });
+  const most = Number(button.className.match(/bl-several-(\d+)/)?.[1] ?? 1);
+  const chooser = Object.assign(document.createElement("input"), { type: "file", accept: endings.join(), multiple: most > 1 });
 
   function refuse(words) {
     const message = document.createElement("div");
@@ -20,19 +21,25 @@ addEventListener("click", (event) => {
   }
 
   chooser.addEventListener("change", async () => {
-    const [file] = chooser.files;
-    if (!file) return;
+    const files = [...chooser.files];
+    if (!files.length) return;
     buttons()[position].parentNode.querySelector(".bl-too-large")?.remove();
-    if (file.size > megabytes * 2 ** 20) {
-      return refuse(`${file.name} is larger than the limit of ${megabytes} MB, and was not sent. ` +
-        "Remove the columns that are not needed, and save it again.");
+    if (files.length > most) return refuse(`Those are more than ${most} files, and were not sent.`);
+    if (files.reduce((sum, file) => sum + file.size, 0) > megabytes * 2 ** 20) {
+      if (files.length > 1) return refuse(`Those files come to more than the limit of ${megabytes} MB, and were not sent.`);
+      return refuse(`${files[0].name} is larger than the limit of ${megabytes} MB, and was not sent.` +
+        (most > 1 ? "" : " Remove the columns that are not needed, and save it again."));
     }
-    const content = await file.arrayBuffer().catch(() => null);
-    if (!content) return refuse("The browser could not read that file. Choose it again.");
+    const value = [];
+    for (const file of files) {
+      const { name, type, size, lastModified: last_modified } = file;
+      const content = await file.arrayBuffer().catch(() => null);
+      if (!content) return refuse(`The browser could not read ${most > 1 ? name : "that file"}. Choose it again.`);
+      value.push({ name, type, size, last_modified, content });
+    }
     models.act(cell.dataset.card, (card) => {
       const model = models.within(card).filter((each) => each.name === "FileUploadModel")[position];
-      const { name, type, size, lastModified: last_modified } = file;
-      model.set({ value: [{ name, type, size, last_modified, content }], error: "" });
+      model.set({ value, error: "" });
       model.save_changes();
     });
   });
