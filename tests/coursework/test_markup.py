@@ -1,0 +1,69 @@
+"""An assignment's Markdown as HTML."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+from assignments import issued
+
+from breaklab.coursework import Part
+from breaklab.coursework._assignments import lessons
+from breaklab.coursework._markup import as_html, as_mathml, as_phrase, as_tex, precision
+from breaklab.coursework._texts import solutions
+
+
+def words(markup):
+    tree = ElementTree.fromstring(f"<div>{markup.replace('&nbsp;', ' ')}</div>")
+    return "".join(tree.itertext())
+
+
+def test_markdown_leaves_formulas_and_blanks_alone():
+    text = """
+    | $|Q|$ | $a*b*c$ |
+    |---|---|
+    | [[flow_in]](L/s) | $x_1
+    + y_1$ |
+    """
+    table = ElementTree.fromstring(as_html(text, {"flow_in": -2.5}))
+    cells = ["".join(cell.itertext()) for cell in table.iter() if cell.tag in {"th", "td"}]
+    assert cells == ["|Q|", "a*b*c", "−2.5(L/s)", "x1+y1"]
+
+
+def test_a_given_word_and_the_text_of_a_formula_stay_text():
+    page = as_html(r"[[soil]] and $\text{<b>&}$ <i>", {"soil": "<u>*sand*"})
+    assert words(page) == "<u>*sand* and <b>& <i>"
+
+
+def test_a_function_is_set_apart_from_its_argument_but_not_from_a_bracket():
+    assert "<mn>3</mn><mspace" in as_mathml(r"3 \ln 2", False)
+    assert as_mathml(r"3 \ln 2", False).count("<mspace") == 2
+    assert "<mspace" not in as_mathml(r"\exp(x)", False)
+
+
+def test_formulas_can_be_left_for_mathjax():
+    assert as_phrase("$a<[[b]]$, $$c$$", {"b": 2}, maths=as_tex) == r"\(a&lt;2\), \[c\]"
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "margin", "said"),
+    [
+        (0.005, 0, "to within 0.5 %"),
+        (0, 0.4, "to within 0.4 m"),
+        (0.07, 0.1, "to within 7 % or 0.1 m, whichever is more"),
+        (0, 0, "exactly"),
+    ],
+)
+def test_precision(tolerance, margin, said):
+    part = Part("?", lambda: 1, solution="", unit="m", tolerance=tolerance, margin=margin)
+    assert precision(part) == said
+
+
+@pytest.mark.parametrize("lesson", lessons())
+def test_every_text_of_an_assignment_is_understood(lesson):
+    task, cases = issued(lesson)
+    given = cases[0][0]
+    texts = [task.story, task.written, *task.rubric, *solutions(task, given).values()]
+    for part in task.parts.values():
+        texts += [part.ask, *part.mistakes]
+    for text in texts:
+        assert not re.search(r"[\\$]|\[\[|\*\*|---", words(as_html(text, given))), text
