@@ -91,6 +91,9 @@ class Histories:
     def __getitem__(self, which: Any) -> Self:
         return type(self)(*(getattr(self, name)[which] for name in _FIELDS))
 
+    def _any_watched_at(self, age: float) -> bool:
+        return bool(((self.start_age <= age) & (age <= self.end_age)).any())
+
     def to_frame(self) -> pd.DataFrame:
         """One row per pipe."""
         return pd.DataFrame({name: getattr(self, name) for name in _FIELDS})

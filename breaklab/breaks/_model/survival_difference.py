@@ -134,7 +134,7 @@ def compare_survival(first: Histories, second: Histories, age: float) -> Surviva
     for i, (name, pipes) in enumerate((("first", first), ("second", second))):
         if "p" in undetermined_parameters(tops.take(np.array([i])), pipes):
             own[i] = math.nan
-        if not ((pipes.start_age <= age) & (age <= pipes.end_age)).any():
+        if not pipes._any_watched_at(age):
             warnings.append(
                 f"No pipe of the {name} group was watched at age {age:g}, so its share is "
                 "extrapolated, and the test rests on the Weibull form."

@@ -36,7 +36,7 @@ def _extrapolated(fits: LengthFits) -> list[str]:
     return [
         f"The exponent at age {age} is extrapolated: some class had no pipe watched at that age."
         for age in _exponents(fits)["Age (years)"]
-        if not all(((seen.start_age <= age) & (age <= seen.end_age)).any() for seen in classes)
+        if not all(seen._any_watched_at(age) for seen in classes)
     ]
 
 
