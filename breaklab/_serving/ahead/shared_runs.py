@@ -10,9 +10,8 @@ from typing import Any
 
 from breaklab._serving.ahead.cache import Entry
 from breaklab._serving.ahead.lesson_run import LessonRun
-from breaklab.ui._kit.controls import Control, Setting, current_values
+from breaklab.ui._kit.controls import current_values
 from breaklab.ui._kit.long_runs import Run, Work
-from breaklab.ui._kit.typed_controls import _Table
 
 Step = tuple[float, Any]
 _LOOK_EVERY = 0.3  # seconds
@@ -26,12 +25,6 @@ def _same(value: object, usual: object) -> bool:
     if hasattr(usual, "equals"):  # a typed table's frame
         return bool(usual.equals(value))
     return value is usual or (isinstance(value, int | str) and value == usual)
-
-
-def _starts_the_same_for_all(control: Control) -> bool:
-    return isinstance(control, _Table) or (
-        isinstance(control, Setting) and not control._follows_data
-    )
 
 
 class SharedWork:
@@ -97,7 +90,7 @@ def share_runs(lesson: LessonRun, entry: Entry) -> list[SharedWork]:
     inputs = [value for card in lesson.cards for value in getattr(card, "_inputs", {}).values()]
     shared: list[SharedWork] = []
     for run in dict.fromkeys(each for each in inputs if isinstance(each, Run)):
-        if all(map(_starts_the_same_for_all, run._controls)):
+        if all(control._starts_the_same_for_all for control in run._controls):
             usual = current_values(run._inputs)
             run._work = SharedWork(run._work, usual, entry, f"run-{len(shared)}.pickle")
             shared.append(run._work)

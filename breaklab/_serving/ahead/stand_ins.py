@@ -3,10 +3,14 @@
 They have the classes and the order of ipywidgets' own elements, so one stylesheet fits both.
 """
 
+import json
 import math
 from html import escape
 
 import ipywidgets as widgets
+
+from breaklab.ui._kit.grid import GridWidget
+from breaklab.ui._kit.uploads_and_downloads import SaveButton
 
 _SLIDERS = widgets.IntSlider, widgets.FloatSlider, widgets.FloatLogSlider
 
@@ -110,5 +114,11 @@ def stand_in(widget: widgets.Widget) -> str:
             disabled=widget.disabled,
             **common,
         )
+    if isinstance(widget, SaveButton):
+        words, kind = escape(widget.description), "jupyter-button widget-button"
+        return _tag("div", _tag("button", words, class_=kind, **common))
+    if isinstance(widget, GridWidget):  # the page draws it, with the widget's own script
+        state = widget.get_state(["description", "sizes", "columns", "marks", "value"])
+        return _tag("div", "", class_=classes, data_grid=json.dumps(state), **common)
     kind, content = _kind_and_content(widget)
     return _tag("div", content, class_=f"widget-{kind} {classes}", **common)

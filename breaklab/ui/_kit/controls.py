@@ -20,6 +20,8 @@ class Control:
     _widget: widgets.Widget | None = None
     # Whether a change may alter a picture's axes, and not just what is drawn in them.
     _reshapes = True
+    # Whether it can hold nothing but the lesson's own value until its reader changes it.
+    _starts_the_same_for_all = False
 
     def __init__(self) -> None:
         self._listeners: list[Callable[[Control], None]] = []
@@ -87,6 +89,7 @@ class Setting(Control):
 
     _widget: widgets.Widget
     _follows_data = False  # and so may show something from a reader's file
+    _starts_the_same_for_all = True
 
     def __init__(self, widget: widgets.Widget, *, reshapes: bool = True) -> None:
         super().__init__()
@@ -194,7 +197,7 @@ class _Choice(Setting):
         dropdown.value = value if value in self._options else dropdown.value
         super().__init__(dropdown)
         if self._source:
-            self._follows_data = True
+            self._follows_data, self._starts_the_same_for_all = True, False
             self._source._listen(lambda _: self._follow())
             self._follow()
 

@@ -17,6 +17,7 @@ from breaklab.ui._kit.controls import Setting
 from breaklab.ui._kit.markup import packaged
 
 MOST_ROWS, LONGEST_CELL = 500, 500
+_SCRIPTS = "grid_text.js", "grid_view.js", "grid_keys.js", "grid.js"
 Rows = pd.DataFrame | TypedTable | Iterable[Sequence[object]]
 _by_label: "weakref.WeakValueDictionary[str, Grid]" = weakref.WeakValueDictionary()
 
@@ -26,7 +27,7 @@ class Column:
     """`name` is the column's name in the value and in saved problems, and must never change.
 
     `heading` is shown in its place, such as "Length (ft)". A `numeric` column marks whatever is
-    not a number, and `choices` are offered as one types. Neither stops a reader from getting any
+    not a number, and `choices` are offered in a list. Neither stops a reader from getting any
     text at all. `width` is the least, in characters.
     """
 
@@ -37,10 +38,6 @@ class Column:
     width: int = 0
 
 
-def grid_script() -> str:
-    return packaged("grid_text.js") + packaged("grid.js")
-
-
 class GridWidget(anywidget.AnyWidget):
     """`value` has a line of names and a line for each row, with a tab after every cell.
 
@@ -48,7 +45,7 @@ class GridWidget(anywidget.AnyWidget):
     change, and cannot undo what is being typed.
     """
 
-    _esm = grid_script() + "export default { render: sheets.render };"
+    _esm = "".join(map(packaged, _SCRIPTS)) + "export default { render: GridEditor.render };"
     value = traitlets.Unicode().tag(sync=True)
     description = traitlets.Unicode().tag(sync=True)
     columns: Any = traitlets.List().tag(sync=True)

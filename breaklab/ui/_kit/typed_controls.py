@@ -1,9 +1,8 @@
 """Controls that the learner types into."""
 
-import csv
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import ipywidgets as widgets
 import pandas as pd
@@ -11,8 +10,8 @@ import pandas as pd
 from breaklab._errors import InputError
 from breaklab.tables._reading.text import refuse_doubtful_comma
 from breaklab.ui._kit.controls import Control, NotReady, Setting
+from breaklab.ui._kit.grid import MOST_ROWS, Column, Grid, GridWidget, cell_text
 from breaklab.ui._kit.keeping import keep
-from breaklab.ui._kit.markup import box
 
 _FITS_BESIDE = 26  # characters, in the column of controls beside a picture
 
@@ -66,20 +65,14 @@ def text_field(label: str, *, value: str = "", hint: str = "", lines: int = 1) -
     return Setting(widgets.Textarea(value, rows=lines, **options).add_class("bl-long"))
 
 
-def _cells(line: str) -> list[str]:
-    # Line by line, so that rows pasted from a spreadsheet can join typed ones.
-    delimiter = next((mark for mark in "\t;" if mark in line), ",")
-    return [c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+def _as_first_released(start: pd.DataFrame) -> str:
+    """The table as aligned text. Saved progress knows a table by this, so it must never change."""
 
+    def quoted(text: str) -> str:
+        return '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text
 
-def _aligned(rows: Iterable[Iterable[object]]) -> str:
-    def text(cell: object) -> str:
-        if isinstance(cell, float):
-            return "" if math.isnan(cell) else f"{cell:.10g}"
-        words = "" if cell is None else str(cell)
-        return '"' + words.replace('"', '""') + '"' if re.search('[,"]', words) else words
-
-    cells = [[text(cell) for cell in row] for row in rows]
+    rows = [start.columns.map(str), *start.itertuples(index=False)]
+    cells = [[quoted(cell_text(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) + 2 for column in zip(*cells, strict=True)]
     return "\n".join(
         "".join(f"{cell},".ljust(width) for cell, width in zip(row[:-1], widths, strict=False))
@@ -88,53 +81,20 @@ def _aligned(rows: Iterable[Iterable[object]]) -> str:
     )
 
 
-class _Table(Control):
-    def __init__(self, label: str, start: pd.DataFrame, rows: int | None) -> None:
-        super().__init__()
-        self._label, self._columns = label, [str(name) for name in start.columns]
-        self._text = Setting(
-            widgets.Textarea(
-                _aligned([self._columns, *start.itertuples(index=False)]),
-                description=label,
-                rows=rows or len(start) + 3,
-                continuous_update=False,
-            )
-        )
-        keep(self._text._widget, "setting", label, self._text.value)
-        self._text._listen(lambda _: self._announce())
-        # The text is sent when the box loses the focus. The button is somewhere to put it.
-        self._widget = box("bl-typed", self._text._widget, widgets.Button(description="Apply"))
-        if max(map(len, self._text.value.splitlines())) > _FITS_BESIDE:
-            self._widget.add_class("bl-wide")
-
-    def _settings(self) -> list[Setting]:
-        return [self._text]
-
-    @property
-    def value(self) -> pd.DataFrame:
-        width, lines = len(self._columns), [_cells(x) for x in self._text.value.splitlines()]
-        rows = [cells for cells in lines if any(cells)]
-        if rows and rows[0][0].casefold() == self._columns[0].casefold():
-            header = [cell.casefold() for cell in rows.pop(0) if cell]
-            if header != [name.casefold() for name in self._columns[: len(header)]]:
-                raise InputError(f"{self._label}: the columns must be {', '.join(self._columns)}.")
-        for position, cells in enumerate(rows, start=1):
-            if any(cells[width:]):
-                raise InputError(
-                    f"{self._label}, row {position}: there are {len(cells)} values for {width} "
-                    "columns. Write decimals with a point, or put semicolons between the values."
-                )
-        filled = [(cells + [""] * width)[:width] for cells in rows]
-        index = pd.RangeIndex(1, len(rows) + 1, name="row")
-        return pd.DataFrame(filled, index=index, columns=self._columns, dtype=object)
-
-
 def table(label: str, start: pd.DataFrame, *, rows: int | None = None) -> Control:
-    """A small table to edit as text, or to paste from a spreadsheet. `rows` is the box's height.
+    """A grid to type in, or to paste into from a spreadsheet. `rows` are in sight at once.
 
-    Its value is a data frame of text with the columns of `start`, indexed from 1.
+    Its value is a data frame of text with the columns of `start`, indexed from 1. It takes up to
+    500 rows, or twice as many as `start` has. Where `start` has numbers, other text is marked.
     """
-    return _Table(label, start, rows)
+    columns = [Column(str(name), numeric=kind.kind in "iuf") for name, kind in start.dtypes.items()]
+    most_rows = max(MOST_ROWS, 2 * len(start))
+    grid = Grid(label, columns, start, height=rows or len(start) + 3, most_rows=most_rows)
+    text = _as_first_released(start)
+    keep(grid._widget, "setting", label, text)
+    if len(columns) > 3 or max(map(len, text.splitlines())) > _FITS_BESIDE:
+        grid._widget.add_class("bl-wide")
+    return grid
 
 
 class _Ids(Setting):
@@ -151,7 +111,8 @@ def id_list(label: str, *, value: str = "") -> Control:
 
 def keep_if_typed(settings: Sequence[Setting]) -> None:
     """What is typed means little without the settings beside it, so a panel keeps all or none."""
-    if any(isinstance(each._widget, widgets.Text | widgets.Textarea) for each in settings):
+    typed = widgets.Text | widgets.Textarea | GridWidget
+    if any(isinstance(each._widget, typed) for each in settings):
         labels = sorted(each._widget.description for each in settings)
         for each in settings:
             if not each._follows_data:

@@ -4,6 +4,7 @@
 // to be kept with a class made from its question. It judges a restored answer afresh.
 const answers = (() => {
   const KEPT = "[class*=bl-keep-]";
+  const UNKEPT = "bl-unkept";  // for as long as it may hold something from a reader's file
   const replies = new Map();  // for each question, the models in which the kernel writes
   const filled = new Set();
   const keyIn = (classes) => [...classes].find((name) => name.startsWith("bl-keep-"))?.slice("bl-keep-".length);
@@ -29,6 +30,7 @@ const answers = (() => {
   const wasChecked = (key, answer) => key.startsWith("predict") && answer.verdict;
 
   function fillIn(cell) {
+    standIns.drawGrids(cell);
     for (const widget of cell.querySelectorAll(`${KEPT}[data-model]`)) {
       const key = keyIn(widget.classList);
       const answer = kept()[key];
@@ -50,7 +52,10 @@ const answers = (() => {
         models.set(model, answer.value);
         if (wasChecked(key, answer)) models.press(card.find((each) => each.name === "ButtonModel"));
       }
-      model.on("change:value change:index", () => keep(key, models.valueOf(model)));
+      const isPrivate = (classes) => classes.includes(UNKEPT);
+      const note = () => isPrivate(model.get("_dom_classes")) || keep(key, models.valueOf(model));
+      model.on("change:value change:index", note);
+      model.on("change:_dom_classes", () => isPrivate(model.previous("_dom_classes")) && note());
       if (key.startsWith("setting")) continue;
       replies.set(key, card.filter((each) => each.name === "HTMLMathModel"));
       const noteVerdict = () => keep(key, kept()[key]?.value);
@@ -70,10 +75,12 @@ const answers = (() => {
   const save = (changes) => progress.update(lessonName(), { ...changes, questions: questionsIn(document) });
 
   // From the page too, so that nothing is lost with a kernel that is late or dead, or a half-typed table.
-  addEventListener("input", ({ target }) => {
-    const widget = target.closest(KEPT);
-    if (widget && target.matches("input, select, textarea")) keep(keyIn(widget.classList), standIns.valueOf(target));
-  });
+  function noteTyping({ target }) {
+    const widget = target.closest(`${KEPT}:not(.${UNKEPT})`);
+    if (widget && target.matches("input, select, textarea, .bl-sheet")) keep(keyIn(widget.classList), standIns.valueOf(target));
+  }
+  addEventListener("input", noteTyping);
+  addEventListener("change", (event) => event.target.matches(".bl-sheet") && noteTyping(event));
 
   return { fillIn, attach, questionsIn, count, save };
 })();

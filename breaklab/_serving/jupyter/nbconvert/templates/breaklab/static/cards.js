@@ -38,7 +38,8 @@ const cards = (() => {
   async function replace(cell, views, whenShown) {
     const [{ luminoWidget }] = views;
     const focused = [...cell.querySelectorAll(FOCUSABLE)].indexOf(document.activeElement);
-    const { selectionStart, selectionEnd } = document.activeElement ?? {};
+    const { selectionStart, selectionEnd, ariaLabel } = document.activeElement ?? {};
+    const scrolled = [...cell.querySelectorAll(".bl-sheet-cells")].map((each) => [each.scrollLeft, each.scrollTop]);
     const unfolded = [...cell.querySelectorAll("details")].map((details) => details.open);
     const messages = [...cell.querySelectorAll(".bl-too-large")];
     const uploads = [...cell.querySelectorAll(".widget-upload")];
@@ -51,13 +52,23 @@ const cards = (() => {
     nameControls(cell);
     new MutationObserver(() => nameControls(cell)).observe(cell, { childList: true, subtree: true });
     whenShown(cell);
-    const twin = cell.querySelectorAll(FOCUSABLE)[focused];
+    cell.querySelectorAll(".bl-sheet-cells").forEach((each, i) => scrolled[i] && each.scrollTo(...scrolled[i]));
+    // A grid may have other columns by now, so its cells are known by name.
+    const all = [...cell.querySelectorAll(FOCUSABLE)];
+    const named = focused >= 0 && ariaLabel && all[focused]?.ariaLabel !== ariaLabel;
+    const twin = (named && all.find((each) => each.ariaLabel === ariaLabel)) || all[focused];
     twin?.focus({ preventScroll: true });
     if (twin && Number.isInteger(selectionStart)) twin.setSelectionRange?.(selectionStart, selectionEnd);
   }
 
   async function mount(cell, manager, whenShown) {
     const views = await withChildren(await manager.create_view(await models.get(cell.dataset.card)));
+    // anywidget draws a view some time after it has made it.
+    const undrawn = () => views.some(({ model, el }) => model.name === "AnyModel" && !el.firstChild);
+    for (let tries = 0; undrawn(); tries += 1) {
+      if (tries > 6000) throw new Error("A widget's script did not load.");
+      await pause(10);
+    }
     if (!standIns.inUse(cell)) return replace(cell, views, whenShown);
     (async () => {
       while (standIns.inUse(cell)) await pause(100);

@@ -18,7 +18,10 @@ const models = (() => {
 
   function set(model, value) {
     const labels = model.get("_options_labels");
-    if (labels?.includes(value)) model.set("index", labels.indexOf(value));
+    const columns = model.name === "AnyModel" && model.get("columns");
+    // A table may have been kept in its older form, which the kernel does not read.
+    if (columns) model.set("value", gridText.write(gridText.read(String(value), columns), columns));
+    else if (labels?.includes(value)) model.set("index", labels.indexOf(value));
     else if (!labels && typeof value === typeof model.get("value")) model.set("value", value);
     model.save_changes();
   }

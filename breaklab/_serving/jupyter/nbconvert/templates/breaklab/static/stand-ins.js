@@ -5,8 +5,14 @@ const standIns = (() => {
   let pressed = null;  // the element under a pointer that is down
   const unsent = new WeakSet();
   const modelOf = (element) => element.closest?.("[data-model]")?.dataset.model;
+  const editorOf = (element) => element.closest(".bl-sheet")?.editor;
+
+  function drawGrids(cell) {
+    for (const grid of cell.querySelectorAll("[data-grid]")) new GridEditor(grid, JSON.parse(grid.dataset.grid));
+  }
 
   function valueOf(field) {
+    if (editorOf(field)) return editorOf(field).text;
     if (field.type === "checkbox") return field.checked;
     if (field.type === "radio") return field.closest("label").textContent;
     if (field.tagName === "SELECT") return field.selectedOptions[0]?.textContent;
@@ -22,6 +28,8 @@ const standIns = (() => {
   }
 
   function show(widget, value) {
+    const editor = widget.querySelector(".bl-sheet")?.editor;
+    if (editor) return editor.show({ value: String(value) });
     for (const field of widget.querySelectorAll("input, option, textarea")) {
       if (field.tagName === "OPTION") field.selected ||= field.textContent === value;
       else if (field.type === "radio") field.checked = valueOf(field) === value;
@@ -36,7 +44,7 @@ const standIns = (() => {
     if (field.type === "range") writeReadout(field);
     // As with the real ones, text is sent on Enter or on leaving its box.
     if (type === "input" && /^text/.test(field.type)) return unsent.add(field);
-    unsent.delete(field);
+    unsent.delete(editorOf(field) ? document.activeElement : field);
     models.change(modelOf(field), valueOf(field));
   }
 
@@ -75,5 +83,5 @@ const standIns = (() => {
     setTimeout(() => pressed === target && (pressed = null), 400);
   });
 
-  return { valueOf, show, follow, inUse };
+  return { drawGrids, valueOf, show, follow, inUse };
 })();
