@@ -13,7 +13,7 @@ from breaklab._user_files import MAX_BYTES
 MAX_MESSAGE_BYTES = MAX_BYTES + 2**20
 TEMPLATE = "breaklab"
 KERNEL_CLASS = "breaklab._serving.kernels.Kernel"
-_CARD_STYLE = Path(__file__).resolve().parents[1] / "ui" / "_kit" / "widgets.css"
+_KIT = Path(__file__).resolve().parents[1] / "ui" / "_kit"
 
 
 def use_own_jupyter_files() -> None:
@@ -34,8 +34,12 @@ def reader() -> str:
 
 def template_resources() -> dict[str, str]:
     """What a lesson's page needs besides its notebook."""
-    texts = {"glossary": GLOSSARY.read_text("utf-8"), "card_style": _CARD_STYLE.read_text("utf-8")}
-    return {**texts, "reader": reader()}
+    return {
+        "glossary": GLOSSARY.read_text("utf-8"),
+        "card_style": (_KIT / "widgets.css").read_text("utf-8"),
+        "grid_script": "".join(path.read_text("utf-8") for path in sorted(_KIT.glob("grid*.js"))),
+        "reader": reader(),
+    }
 
 
 def template_variables() -> dict[str, object]:

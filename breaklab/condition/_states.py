@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from breaklab._checks import FloatArray, IntArray
-from breaklab._errors import InputError
+from breaklab._errors import CellError, InputError
 
 Pairs = Iterable[Iterable[Any]] | pd.DataFrame
 _OLDEST = 500  # years; anything over is a calendar year
@@ -49,14 +49,14 @@ def _span(low: int, high: int) -> str:
 
 
 def _state(number: int, *ends: Any) -> tuple[int, int]:
-    for end in ends:
+    for column, end in zip(("Low", "High"), ends, strict=True):
         if not (0 <= _number(end) <= 100 and _number(end).is_integer()):
-            raise InputError(
-                f"State {number}: each end must be a whole number from 0 to 100; got {_shown(end)}."
-            )
+            cause = f"each end must be a whole number from 0 to 100; got {_shown(end)}."
+            raise CellError(cause, "States", number, column, place=f"State {number}")
     low, high = (int(_number(end)) for end in ends)
     if low > high:
-        raise InputError(f"State {number} runs from {low} down to {high}. Put its low end first.")
+        cause = f"it runs from {low} down to {high}. Put its low end first."
+        raise CellError(cause, "States", number, place=f"State {number}")
     return low, high
 
 
@@ -98,16 +98,19 @@ def checked_inspections(inspections: Pairs, states: int) -> tuple[FloatArray, In
     found: dict[float, tuple[int, int]] = {}
     for number, age, state in _pairs("Inspection", "(age, state)", inspections):
         years, grade = _number(age), _number(state)
+        place = f"Inspection {number}"
         if not 0 <= years <= _OLDEST:
-            raise InputError(
-                f"Inspection {number}: the age must be the years since the component was new, from "
-                f"0 to {_OLDEST}; got {_shown(age)}."
+            cause = (
+                f"the age must be the years since the component was new, from 0 to {_OLDEST}; "
+                f"got {_shown(age)}."
             )
+            raise CellError(cause, "Inspections", number, "Age (years)", place)
         if grade not in range(1, states + 1):
-            raise InputError(
-                f"Inspection {number}: the state must be its number in the list of states, from 1 "
-                f"(best) to {states}; got {_shown(state)}."
+            cause = (
+                f"the state must be its number in the list of states, from 1 (best) to {states}; "
+                f"got {_shown(state)}."
             )
+            raise CellError(cause, "Inspections", number, "State", place)
         earlier, other = found.setdefault(years, (number, int(grade)))
         if other != grade:
             raise InputError(

@@ -84,8 +84,8 @@ def test_on_paper_pictures_stand_as_they_were_left_and_nothing_is_cut_off(page, 
     expect(page.locator(controls)).to_have_count(0)
     faults = page.evaluate("""[...document.querySelectorAll("main *")].filter(e =>
         getComputedStyle(e).filter.includes("blur") ||
-        e.matches("pre, table, img, textarea") && e.getBoundingClientRect().right > 700 ||
-        e.matches(".bl-code, .bl-table, textarea") &&
+        e.matches("pre, table, img") && e.getBoundingClientRect().right > 700 ||
+        e.matches(".bl-code, .bl-table, .bl-sheet-cells") &&
             (e.scrollWidth > e.clientWidth + 2 || e.scrollHeight > e.clientHeight + 2)
     ).map(e => e.outerHTML.slice(0, 200))""")
     assert faults == []

@@ -2,11 +2,11 @@
 
 import json
 import random
-import re
 import zipfile
 from pathlib import Path
 
 import pytest
+from grids import cell, fill_grid
 from playwright.sync_api import expect
 from servers import open_lesson, open_without_voila, started, upload, watch
 
@@ -123,25 +123,21 @@ def test_a_verdict_belongs_to_the_answer_that_earned_it(page, server):
 
 def test_a_typed_table_is_kept_with_the_settings_beside_it_until_reset(page, server):
     open_lesson(page, server, LOOPS)
-    table = page.get_by_label("Nodes", exact=True)
-    usual = table.input_value()
-    table.fill(usual + "\n<img src=x onerror=alert(1)>, 1, 1")
+    first, added = (cell(page, "Your first guess", row, "Pipe") for row in (1, 9))
     page.get_by_label("Iteration, with the loops").select_option("2")
     page.get_by_label("Your ΔQ").fill("0.5")
+    added.fill("<img src=x onerror=alert(1)>")
     go_on = open_without_voila(page, server, LOOPS)
-    expect(table).to_have_value(usual + "\n<img src=x onerror=alert(1)>, 1, 1")
+    expect(added).to_have_value("<img src=x onerror=alert(1)>")
     go_on()
     expect(page.get_by_label("Iteration, with the loops")).to_have_value("2")
     expect(page.get_by_label("Your ΔQ")).to_have_value("0.5")
-    panel = page.locator(".bl-explore", has=table)
-    expect(panel.locator(".bl-view")).to_contain_text("<img src=x")
-    page.get_by_label("Your first guess").fill("R-N1, 9")
-    page.keyboard.press("Tab")
+    fill_grid(page, "Your first guess", "N6-N3, 9")
     expect(page.locator(".bl-covered > :not([inert]) .bl-error")).to_be_visible()
-    panel.get_by_role("button", name="Reset").click()
-    expect(table).to_have_value(usual)
+    page.locator(".bl-panel", has=first).get_by_role("button", name="Reset").click()
+    expect(first).to_have_value("R-N1")
     open_lesson(page, server, LOOPS)
-    expect(table).to_have_value(usual)
+    expect(first).to_have_value("R-N1")
 
 
 def test_an_answer_follows_its_question_through_an_edit(page, own_copy):
@@ -179,7 +175,8 @@ def test_progress_of_format_1_opens_whole(page, own_copy):
         assert json.loads(save(page).read_text()) == json.loads(SAMPLE.read_text())
         page.get_by_role("link", name="Continue with lesson 7").click()
         expect(page.get_by_text("Right: ΔQ = +0.0357")).to_be_visible()
-        expect(page.get_by_label("Your first guess")).to_have_value(re.compile(r"0\.6095\n$"))
+        expect(cell(page, "Your first guess", 8, "Flow (L/s)")).to_have_value("0.6095")
+        expect(cell(page, "Your first guess", 2, "Flow (L/s)")).to_have_value("0.8137")
         expect(page.locator("#bl-contents [aria-current]")).to_contain_text("3. Two loops")
         open_lesson(page, server, FIRST)
         expect(page.get_by_label("It stays the same")).to_be_checked()

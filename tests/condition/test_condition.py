@@ -210,7 +210,7 @@ def test_any_history_gets_a_law_or_a_reason(inspections):
         ),
         (PIER[::-1], "List the best state first"),
         ([(50, 95), (10, 49)], r"State 1 .* holds 96 to 100\. State 2 .* holds 0 to 9"),
-        ([(100, 50), (0, 49)], "State 1 runs from 100 down to 50"),
+        ([(100, 50), (0, 49)], "State 1: it runs from 100 down to 50"),
         ([(50, 101), (0, 49)], "State 1.*101"),
         ([(50, 100), (0, 49.5)], "State 2.*whole number.*49.5"),
         ([(50, 100), ("", "49")], "State 2.*got nothing"),

@@ -5,6 +5,7 @@ import itertools
 import ipywidgets as widgets
 import numpy as np
 import pytest
+from grids import fill_grid
 from lessons import load, numbers, page, parts, press, says
 from scipy import stats
 
@@ -265,7 +266,7 @@ def test_typing_a_relation(lesson, measure, typed, words):
 @pytest.mark.parametrize(
     ("typed", "words"),
     [
-        ("Concrete (welded); 12,5", "concrete (welded)"),
+        ("Concrete (welded), 12.5", "concrete (welded)"),
         ("PVC, 1\npvc, 2", "pvc is listed twice"),
         ("<b>oak</b>, 4", "&lt;b&gt;oak"),
         ("PVC, -4", "The length of PVC"),
@@ -274,10 +275,10 @@ def test_typing_a_relation(lesson, measure, typed, words):
 )
 def test_typing_a_town(lesson, typed, words):
     entry, *followers = (card for card in lesson.cards if "rows" in getattr(card, "_inputs", ()))
-    parts(entry, widgets.Textarea)[0].value = typed
+    fill_grid(entry, "Mains", typed)
     pages = [page(card) for card in (entry, *followers)]
     press(entry, "Reset")
     assert words in pages[0]
-    assert all(("bl-error" in html) == ("12,5" not in typed) for html in pages)
-    assert "12,5" not in typed or ">12.5<" in pages[2]
+    assert all(("bl-error" in html) == ("12.5" not in typed) for html in pages)
+    assert "12.5" not in typed or ">12.5<" in pages[2]
     assert "Expect 86 repairs" in page(followers[0])

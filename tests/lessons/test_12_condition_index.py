@@ -1,9 +1,9 @@
 """What lesson 12 states in words. Each test quotes the words."""
 
-import ipywidgets as widgets
 import numpy as np
 import pytest
-from lessons import load, numbers, page, parts, press, says
+from grids import fill_grid
+from lessons import load, numbers, page, press, says
 from scipy import stats
 
 from breaklab.condition import FaultTree, condition_curve, fit_condition
@@ -202,8 +202,9 @@ def test_typing_states_and_inspections(lesson, box, edit, words):
     card = next(c for c in lesson.cards if getattr(c, "_draw", None) is lesson["draw_own"])
     _, own, _, assumed, *_ = numbers(lesson.caption("draw_own")[0])
     assert f"falls from {assumed:.0f} years to {own:.0f}" in lesson.text
-    text = parts(card, widgets.Textarea)[box]
-    text.value = edit(text.value)
+    grid = card._inputs[("states", "inspections")[box]]
+    fill_grid(card, grid._label, edit(grid.value.to_csv(header=False, index=False)))
+    assert bool(grid._widget.marks) == ("Inspection 10" in words or "&lt;" in words)
     shown = page(card)
     press(card, "Reset")
     assert words in shown

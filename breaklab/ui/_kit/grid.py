@@ -89,7 +89,7 @@ class Grid(Setting):
         most_rows: int = MOST_ROWS,
     ) -> None:
         self._label, self._most_rows = label, most_rows
-        self._faults: dict[object, CellError] = {}
+        self._marks: dict[object, tuple[int, str, str]] = {}
         sizes = {"height": height, "rows": most_rows, "cell": LONGEST_CELL}
         self._widget = GridWidget(description=label, sizes=sizes).add_class("bl-typed")
         self._show(columns)
@@ -148,9 +148,16 @@ class Grid(Setting):
         if any(len(cell) > LONGEST_CELL for row in typed.rows for cell in row):
             raise InputError(f"{self._label} has a cell of over {LONGEST_CELL} characters.")
 
-    def _show_faults(self) -> None:
-        marks = [(e.row, e.column, e.cause) for e in self._faults.values()]
-        self._widget.marks = [list(mark) for mark in dict.fromkeys(marks)]
+    def _mark(self, shown_by: object, error: Exception | None) -> None:
+        # A notebook has no CellError, but can word a message as one does.
+        pattern = rf"{re.escape(self._label)}, row (\d+)(?:, (.*?))?: (.*)"
+        self._marks.pop(shown_by, None)
+        if isinstance(error, CellError):
+            if f"{self._label},".startswith(f"{error.table},"):
+                self._marks[shown_by] = error.row, error.column, error.cause
+        elif isinstance(error, InputError) and (named := re.match(pattern, str(error))):
+            self._marks[shown_by] = int(named[1]), named[2] or "", named[3]
+        self._widget.marks = [list(mark) for mark in dict.fromkeys(self._marks.values())]
 
 
 def _filled(cells: Iterable[str], width: int) -> list[str]:
@@ -159,8 +166,5 @@ def _filled(cells: Iterable[str], width: int) -> list[str]:
 
 def mark_cell(shown_by: object, error: Exception | None) -> None:
     """Mark the cell that a panel's error names, in place of the one that it named before."""
-    for label, grid in list(_by_label.items()):
-        grid._faults.pop(shown_by, None)
-        if isinstance(error, CellError) and error.table == label:
-            grid._faults[shown_by] = error
-        grid._show_faults()
+    for grid in list(_by_label.values()):
+        grid._mark(shown_by, error)

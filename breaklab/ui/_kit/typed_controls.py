@@ -86,6 +86,7 @@ def table(label: str, start: pd.DataFrame, *, rows: int | None = None) -> Contro
 
     Its value is a data frame of text with the columns of `start`, indexed from 1. It takes up to
     500 rows, or twice as many as `start` has. Where `start` has numbers, other text is marked.
+    So is a cell or row that a panel's `InputError` names, as in "LABEL, row 2, COLUMN: the cause".
     """
     columns = [Column(str(name), numeric=kind.kind in "iuf") for name, kind in start.dtypes.items()]
     most_rows = max(MOST_ROWS, 2 * len(start))
