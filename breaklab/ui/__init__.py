@@ -22,6 +22,7 @@ from breaklab.ui._topics.forecast_pictures import draw_backtest, draw_forecast
 from breaklab.ui._topics.forecast_report import forecast_report
 from breaklab.ui._topics.life_lines import draw_life_lines
 from breaklab.ui._topics.logic_tree import draw_branches
+from breaklab.ui._topics.monte_carlo_card import network_monte_carlo
 from breaklab.ui._topics.network_chooser import choose_network
 from breaklab.ui._topics.network_plan import draw_network
 from breaklab.ui._topics.pipe_map import draw_pipe_map
@@ -55,6 +56,7 @@ __all__ = [
     "explore",
     "forecast_report",
     "id_list",
+    "network_monte_carlo",
     "number",
     "practice",
     "predict",
