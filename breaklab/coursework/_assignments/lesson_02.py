@@ -98,7 +98,7 @@ ASSIGNMENT = Assignment(
     ),
     parts={
         "likelihood": Part(
-            "What is the likelihood $L$ of one quiet pipe's record? Keep four figures for (e).",
+            "What is the likelihood $L$ of one quiet pipe's record?",
             lambda quiet_a, quiet_b: quiet_a + quiet_b,
             tolerance=0.01,
             possible=(0, 1),

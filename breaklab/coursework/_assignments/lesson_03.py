@@ -120,7 +120,7 @@ ASSIGNMENT = Assignment(
             },
         ),
         "needed": Part(
-            "By the square-root law, how many years of record does her synthetic village need?",
+            "By the square-root law, what window meets the lender's target in her village?",
             lambda window, scatter, target: window * (2 * scatter / target) ** 2,
             unit="years",
             marks=2,
@@ -143,7 +143,7 @@ ASSIGNMENT = Assignment(
             Her village has [[modelled]] breaks a year. The real one's old invoices, which name no
             pipes, show only [[real]] a year. As a rough correction, suppose that the real record
             must hold as many breaks as hers does after (d) years, with both rates steady. How many
-            pipe-years is that, in all? (Ten pipes watched for three years make 30 pipe-years.)
+            pipe-years must the real record cover in all? (Ten pipes for three years make 30.)
             """,
             lambda needed, modelled, real, pipes: needed * modelled / real * pipes,
             unit="pipe-years",

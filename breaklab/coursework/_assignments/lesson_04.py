@@ -110,6 +110,7 @@ ASSIGNMENT = Assignment(
             two laws differ at all, what is $D$ minus its 95 % point? It may be negative.
             """,
             lambda apart, pooled_l: 2 * (apart - pooled_l) - 7.81,
+            marks=2,
             margin=0.1,
             tolerance=0.01,
             solution="""
@@ -216,7 +217,7 @@ ASSIGNMENT = Assignment(
     """,
     rubric={
         "Reads (c) against 0 as about whole laws, and (d) against 3.84 as about the test age": 2,
-        "Gives advice that follows from (f), and does not read 'cannot tell' as 'alike'": 1,
+        "Weighs (f) in their advice, and does not read 'cannot tell' as 'alike'": 1,
         "Says that a claim about PVC's life is extrapolated: it is watched only to the test age": 1,
         "Names a confounder, such as the laying period, the diameter or the soil": 1,
     },

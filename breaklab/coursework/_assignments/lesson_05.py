@@ -36,7 +36,8 @@ ASSIGNMENT = Assignment(
 
     A spreadsheet scales the risk per metre. Two consultants disagree with it, and with each other:
     one says that pipes differ, and the other that breaks cluster. Each has a model that fits both
-    classes. Work with the cumulative hazard at age 20, $H = -\ln S$, where $S$ is the share intact.
+    of these length classes. Work with the cumulative hazard at age 20, $H = -\ln S$, where $S$ is
+    the share intact.
     """,
     drawing="""
     <svg viewBox="0 0 420 130" font-family="sans-serif" font-size="13" text-anchor="middle">
@@ -206,7 +207,7 @@ ASSIGNMENT = Assignment(
             lambda followed, watched, baseline: followed - watched * baseline,
             unit="breaks",
             marks=2,
-            margin=1,
+            margin=1.5,
             solution=r"""
             With no clusters, the chance of at least one repeat in a year is $1 - e^{-[[repeat]]}$ =
             [[baseline]]. That leaves [[followed]] − [[watched]] × [[baseline]] = [[extra]].
