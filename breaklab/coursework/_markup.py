@@ -54,7 +54,7 @@ def as_mathml(tex: str, display: bool) -> str:
     del maths.attrib["xmlns"]  # HTML knows it
     for node in maths.iter():
         node.text = html.unescape(node.text or "")
-        if node.text == "|":
+        if node.text in {"|", "/"}:
             node.attrib |= {"lspace": "0", "rspace": "0"}
     for row in list(maths.iter("mrow")):
         _space_as_tex_does(row)

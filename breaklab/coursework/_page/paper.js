@@ -28,18 +28,20 @@ function find(typed) {
 
 const work = () => ({ answers: Object.fromEntries(boxes.map((box) => [box.name, box.value])), written: $("written").value });
 const isEmpty = ({ answers, written }) => !(Object.values(answers).join("") + written).trim();
-const isUnread = (box) => Boolean(box.value.trim()) && !isNumber(box.value, box.nextElementSibling.textContent);
+const unitOf = (box) => box.nextElementSibling.textContent;
+const isUnread = (box) => Boolean(box.value.trim()) && !isNumber(box.value, unitOf(box));
 const letter = (box) => box.closest(".part").querySelector("h3").textContent;
 
 function flag(box) {
   box.setAttribute("aria-invalid", isUnread(box));
-  $(`unread-${box.name}`).textContent = isUnread(box) ? "This cannot be read as a number. Type one, such as 12.5 or 2.4e-3." : "";
+  const advice = `This may not be read as a number. Type just one${unitOf(box) && `, in ${unitOf(box)}`}, such as 12.5 or 2.4e-3.`;
+  $(`unread-${box.name}`).textContent = isUnread(box) ? advice : "";
 }
 
 function tally() {
   const blank = [...boxes, $("written")].filter((box) => !box.value.trim()), unread = boxes.filter(isUnread);
   const listed = (words, some) => (some.length ? `${words}: ${some.map(letter).join(", ")}. ` : "");
-  $("tally").textContent = listed("Still blank", blank) + listed("Not a number", unread) || "Every part has an answer.";
+  $("tally").textContent = listed("Still blank", blank) + listed("Not a plain number", unread) || "Every part has an answer.";
   const words = $("written").value.match(/\S+/g)?.length;
   $("words").textContent = words ? ` · ${words} word${words === 1 ? "" : "s"} so far` : "";
   $("written-in-print").textContent = $("written").value;
