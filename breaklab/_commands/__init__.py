@@ -18,6 +18,7 @@ COMMANDS = {
     "backtest": "try the forecasts on years held back",
     "forecast": "forecast breaks, and rank the pipes",
     "solve": "solve a pipe network",
+    "coursework": "set an assignment to a class, and mark it",
 }
 
 

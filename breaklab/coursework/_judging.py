@@ -1,5 +1,6 @@
 """One student's answers to marks, with follow-through and diagnoses."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -8,6 +9,10 @@ from breaklab.coursework._assignment import Assignment, Given, Part
 from breaklab.coursework._typed_numbers import readings
 
 _ABSURD = 10  # times too large or too small
+_SIGN = "The size is right, but the sign is not."
+_PERCENT = "That is a percentage where a share was asked for, or the other way round."
+_POWER = "The digits are right, but the power of ten is not. Check the units."
+_CLOSE = "That is close, but not close enough. If you rounded on the way, keep more figures."
 
 
 @dataclass(frozen=True)
@@ -22,15 +27,30 @@ class Verdict:
 
 
 def _near(part: Part, numbers: list[float], target: float) -> float | None:
-    return next((n for n in numbers if abs(n - target) <= part._slack(target)), None)
+    if not math.isfinite(target):
+        return None
+    reach = part._slack(target) + 1e-12 * abs(target)  # the very edge is inside
+    return next((n for n in numbers if abs(n - target) <= reach), None)
 
 
-def _believable(part: Part, number: float, right: float) -> bool:
+def _believable(part: Part, number: float, right: float, within: float = _ABSURD) -> bool:
     low, high = part.possible
-    return low < number < high and abs(right) / _ABSURD <= abs(number) <= abs(right) * _ABSURD
+    return low < number < high and abs(right) / within <= abs(number) <= abs(right) * within
 
 
-def _mistake(
+def _takes_work(part: Part, from_own: float, right: float) -> bool:
+    """Not if it has run so near to zero, or to an end of what is possible, that this would pass.
+
+    It may be far from the key's: a modest slip in β moves a probability a hundredfold.
+    """
+    low, high = part.possible
+    return low < from_own < high and not any(
+        abs(from_own - end) <= min(part._slack(from_own), abs(right - end) / _ABSURD)
+        for end in (0, low, high)
+    )
+
+
+def _listed_mistake(
     task: Assignment, part: Part, numbers: list[float], known: dict[str, Any]
 ) -> Verdict | None:
     for diagnosis, mistake in part.mistakes.items():
@@ -39,15 +59,38 @@ def _mistake(
     return None
 
 
+def _common_slip(part: Part, number: float, target: float) -> str:
+    if _near(part, [-number], target) is not None:
+        return _SIGN
+    if number * target > 0 and math.isfinite(ratio := number / target) and ratio:
+        power = round(math.log10(ratio))
+        if 0 < abs(power) <= 9 and _near(part, [number / 10**power], target) is not None:
+            is_share = part.unit == "" and part.possible == (0, 1)
+            mixed_up = (is_share and power == 2) or (part.unit == "%" and power == -2)
+            return _PERCENT if mixed_up else _POWER
+    return _CLOSE if abs(number - target) <= 2 * part._slack(target) else ""
+
+
+def _unlisted(part: Part, numbers: list[float], targets: list[float]) -> Verdict:
+    def distance(number: float) -> float:
+        return abs(math.log(abs(number) or 1e-300) - math.log(abs(targets[0]) or 1e-300))
+
+    number = min(numbers, key=distance)
+    slips = (_common_slip(part, number, target) for target in targets if math.isfinite(target))
+    return Verdict("wrong", 0, number, next(filter(None, slips), ""))
+
+
 def judge(
     task: Assignment, given: Given, answers: Mapping[str, float], typed: Mapping[str, str]
 ) -> dict[str, Verdict]:
     """A verdict on each part. `answers` are the key's.
 
-    An earlier answer is followed through if it is believable, or if a listed mistake explains it.
+    An earlier answer is followed through if it is believable, if a listed mistake explains it, or
+    if it has the right digits in a neighbouring unit.
     """
     verdicts: dict[str, Verdict] = {}
     own: dict[str, float] = {}  # the student's answers that can be followed through
+    meant: dict[str, float] = {}  # the same, if a sign or a power of ten was only miscopied
     explained: set[str] = set()
     for name, part in task.parts.items():
         text, right = typed.get(name, "").strip(), answers[name]
@@ -55,26 +98,34 @@ def judge(
             verdicts[name] = Verdict("unreadable" if text else "blank")
             continue
         needed = task._parts_under(part.work)
-        theirs = {**given, **answers, **own}
-        from_own = task._number(part.work, theirs) if needed <= set(own) else None
         excused = bool(needed & explained)
-        if from_own is not None and not (excused or _believable(part, from_own, right)):
-            from_own = None
+        worked = [
+            task._number(part.work, {**given, **answers, **earlier})
+            for earlier in ([own] if own == meant else [own, meant])
+            if needed <= set(earlier) and any(earlier[each] != answers[each] for each in needed)
+        ]
+        targets = [each for each in worked if excused or _takes_work(part, each, right)]
+        from_own = next((each for each in targets if _near(part, numbers, each) is not None), None)
 
+        listed = None
         if (number := _near(part, numbers, right)) is not None:
             verdict = Verdict("right", part.marks, number)
-        elif from_own is not None and (number := _near(part, numbers, from_own)) is not None:
+        elif from_own is not None:
+            number = _near(part, numbers, from_own)
             verdict = Verdict("followed", part.marks, number, from_own=from_own)
         else:
-            verdict = (
-                _mistake(task, part, numbers, {**given, **answers})
-                or _mistake(task, part, numbers, theirs)
-                or Verdict("wrong", 0, min(numbers, key=lambda n: abs(n - right)))
-            )
+            listed = _listed_mistake(task, part, numbers, {**given, **answers})
+            listed = listed or _listed_mistake(task, part, numbers, {**given, **answers, **own})
+            verdict = listed or _unlisted(part, numbers, [right, *targets])
         verdicts[name] = verdict
+
         assert verdict.number is not None
-        if verdict.diagnosis or (verdict.outcome == "followed" and excused):
+        if listed or (verdict.outcome == "followed" and excused):
             explained.add(name)
-        if verdict.marks or name in explained or _believable(part, verdict.number, right):
-            own[name] = verdict.number
+        slip = "" if listed or verdict.marks else _common_slip(part, verdict.number, right)
+        within = 1100 if slip == _POWER else _ABSURD
+        if verdict.marks or listed or _believable(part, verdict.number, right, within):
+            own[name] = meant[name] = verdict.number
+        if slip in (_SIGN, _PERCENT, _POWER):
+            meant[name] = right
     return verdicts

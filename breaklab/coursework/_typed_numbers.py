@@ -2,23 +2,68 @@
 
 import math
 import re
+import unicodedata
 
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–", "0123456789-+--")
-_NUMBER = re.compile(r"([-+]?[\d.,]+)(?:(?:e|[x×*·]10\^?)([-+]?\d+))?([^\d]*)", re.IGNORECASE)
+from breaklab.coursework._units import conversion, plain
+
+LONGEST = 100  # characters
+
+_LEAD = re.compile(r"^(?:[^=≈<>]*(?<![!<>])[=≈])?\s*(?:[~≈≃]|about|approx\w*\.?|roughly)?\s*")
+_POWER = r"\(?\s*(?P<{}>[-+]?\s*\d{{1,3}})(?!\d|[.,]\d)\s*\)?"
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?)\s*(?P<money>(?:us|ca?|[km])?\$|usd|cad|k(?=\s*\d))?\s*(?P<late_sign>-?)"
+    rf"(?:10\s*(?:\^|\*\*)\s*{_POWER.format('only_power')}"
+    r"|(?P<digits>[.,]?\d(?:[.,]?\d|[ '’]\d{3}(?!\d))*(?:(?<=\d{3}) \d{1,2}(?!\d))?\.?)"
+    rf"(?:\s*(?:e\^?|[x×*·]\s*10\s*(?:\^|\*\*|(?=[-+])))\s*{_POWER.format('power')})?)"
+    r"\s*(?P<rest>.*)"
+)
+_OVER = re.compile(r"(?:/|in\s)\s*(?=\d)")
+
+
+def _decimals(digits: str) -> list[str]:
+    """Each way to write it with a decimal point and nothing else."""
+    digits = digits.removesuffix(".")
+    if re.search("[ '’]", digits):  # groups of three, on either side of the point
+        if not re.fullmatch(r"\d{1,3}([ '’]\d{3})*([.,](\d{3} )*\d+)?", digits):
+            return []
+        return [re.sub("[ '’]", "", digits).replace(",", ".")]
+    found = []
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{2})*(,\d{3})+(\.\d+)?", digits):
+        found.append(digits.replace(",", ""))
+    if re.fullmatch(r"\d*[.,]?\d+", digits):
+        found.append(digits.replace(",", "."))
+    if re.fullmatch(r"[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,})", digits):
+        found.append(digits.replace(".", "").replace(",", "."))
+    return found
+
+
+def _leading_number(text: str) -> tuple[list[float], str]:
+    """Its readings, and the unit or whatever else is left."""
+    if not (found := _NUMBER.fullmatch(text)) or (found["sign"] and found["late_sign"]):
+        return [], ""
+    power = (found["only_power"] or found["power"] or "0").replace(" ", "")
+    sign = found["sign"] or found["late_sign"]
+    numbers = [float(f"{sign}{each}e{power}") for each in _decimals(found["digits"] or "1")]
+    money = re.sub(r"^(us|ca?)\$", "$", found["money"] or "")
+    rest = re.sub(r"\s*(dollars?|usd|cad)\b", "", found["rest"]) if "$" in money else found["rest"]
+    return numbers, f"{money} {rest}".strip()
 
 
 def readings(text: str, unit: str) -> list[float]:
-    """What it may mean, likeliest first: 1,234 is over a thousand, or little over 1."""
-    found = _NUMBER.fullmatch("".join(text.strip().removesuffix(unit).split()).translate(_RAISED))
-    if not found:
+    """What it may mean in `unit`, likeliest first: 1,234 is over a thousand, or little over 1.
+
+    Empty unless it is one number: a range, a sum and a unit of another kind are not read.
+    """
+    if len(text) > LONGEST or re.search("[¼-¾⅐-⅞]", text):  # 1½ would become 11/2
         return []
-    digits, power, after = found.groups()
-    scale = 0.01 if after == "%" and unit != "%" else 1
-    thousands = re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", digits)
-    numbers = []
-    for written in [digits.replace(",", "")] * bool(thousands) + [digits.replace(",", ".")]:
-        try:
-            numbers.append(float(f"{written}e{power or 0}") * scale)
-        except ValueError:
-            continue
-    return [number for number in numbers if math.isfinite(number)]
+    visible = "".join(c for c in plain(text) if unicodedata.category(c) != "Cf")
+    tidy = " ".join(unicodedata.normalize("NFKC", visible).lower().split())
+    numbers, rest = _leading_number(_LEAD.sub("", tidy))
+    if over := _OVER.match(rest):
+        below, after = _leading_number(rest[over.end() :])
+        if not (after and conversion(rest, unit)):  # 3/100 km is a rate, and no fraction
+            numbers, rest = [top / bottom for top in numbers for bottom in below if bottom], after
+    if (factor := conversion(rest.removesuffix("."), unit)) is None:
+        return []
+    converted = (number if factor == 1 else float(f"{number * factor:.14g}") for number in numbers)
+    return [number for number in converted if math.isfinite(number)]

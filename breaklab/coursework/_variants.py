@@ -3,6 +3,7 @@
 import collections
 import itertools
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -49,22 +50,27 @@ def fault(task: Assignment, given: Given) -> str:
     return ""
 
 
+def variant(
+    task: Assignment, rng: np.random.Generator, taken: Collection[tuple[float | str, ...]] = ()
+) -> Given:
+    """One whose numbers are not among those `taken`."""
+    faults: collections.Counter[str] = collections.Counter()
+    for _ in range(_MOST_DRAWS):
+        given = task._draw(rng)
+        again = tuple(given.values()) in taken
+        if not (why := "those numbers were issued already" if again else fault(task, given)):
+            return given
+        faults[why] += 1
+    raise InputError(
+        f"{task.name}: after {len(taken):,} variants, {_MOST_DRAWS:,} draws gave no more. "
+        f"Most often, {faults.most_common(1)[0][0].rstrip('.')}. Widen the given ranges."
+    )
+
+
 def variants(task: Assignment, count: int, rng: np.random.Generator) -> list[Given]:
     """No two are the same."""
     issued: dict[tuple[float | str, ...], Given] = {}
-    faults: collections.Counter[str] = collections.Counter()
-    while len(issued) < count:
-        given = task._draw(rng)
-        numbers = tuple(given.values())
-        why = "those numbers were issued already" if numbers in issued else fault(task, given)
-        if not why:
-            issued[numbers] = given
-            faults.clear()
-            continue
-        faults[why] += 1
-        if faults.total() >= _MOST_DRAWS:
-            raise InputError(
-                f"{task.name}: after {len(issued):,} variants, {_MOST_DRAWS:,} draws gave no more. "
-                f"Most often, {faults.most_common(1)[0][0].rstrip('.')}. Widen the given ranges."
-            )
+    for _ in range(count):
+        given = variant(task, rng, issued)
+        issued[tuple(given.values())] = given
     return list(issued.values())

@@ -41,7 +41,7 @@ ROOMS = {name: ({"reliability"}, NUMERICS) for name in SCIENCE} | {
     "tables": (set(), set()),
     "tables._reading": (SCIENCE | {"_paths"}, NUMERICS | SPREADSHEETS),
     "tables._presenting": (SCIENCE | {"tables._reading"}, NUMERICS | SPREADSHEETS),
-    "coursework": (SCIENCE | {"tables"}, NUMERICS | {"latex2mathml", "mistune"}),
+    "coursework": (SCIENCE | {"tables"}, NUMERICS | SPREADSHEETS | {"latex2mathml", "mistune"}),
     "ui": (set(), set()),
     "ui._kit": ({"tables"}, NUMERICS | WIDGETS),
     "ui._topics": (SCIENCE | {"tables", "coursework", "ui._kit"}, NUMERICS | WIDGETS),
