@@ -45,6 +45,7 @@ ROOMS = {name: ({"reliability"}, NUMERICS) for name in SCIENCE} | {
     "ui": (set(), set()),
     "ui._kit": ({"tables"}, NUMERICS | WIDGETS),
     "ui._topics": (SCIENCE | {"tables", "coursework", "ui._kit"}, NUMERICS | WIDGETS),
+    "workshops": (SCIENCE | {"ui._kit"}, NUMERICS),
     "_serving": ({"_paths"}, JUPYTER | {"mistune", "psutil"}),
     "_serving.ahead": ({"_serving", "_paths", "ui._kit"}, JUPYTER | KERNEL | {"psutil", "numpy"}),
     "_commands": (
@@ -131,7 +132,7 @@ def test_options_get_no_further_than_the_door():
     assert takers == doors | {("_commands._record_files", "open_files")}
 
 
-@pytest.mark.parametrize("name", sorted([*SCIENCE, "tables", "ui"]))
+@pytest.mark.parametrize("name", sorted([*SCIENCE, "tables", "ui", "workshops"]))
 def test_a_package_opens_with_a_tour_that_runs(name):
     tour = importlib.import_module(f"breaklab.{name}").__doc__
     assert doctest.DocTestParser().get_examples(tour)
