@@ -4,13 +4,12 @@ import base64
 import hashlib
 import html
 import json
-import re
-import unicodedata
 from collections.abc import Mapping
 from importlib import resources
 from string import Template
 
 from breaklab.coursework._assignment import BLANK, Assignment, Given
+from breaklab.coursework._ids import normal_id
 from breaklab.coursework._markup import (
     as_html,
     drawing_html,
@@ -22,11 +21,6 @@ from breaklab.coursework._texts import as_given, label
 
 _ROUNDS = 5000  # of PBKDF2: each guess at an id costs this many, and so does each student
 _SCRIPTS = ("hashing.js", "reading.js", "hand-in.js", "paper.js")
-
-
-def normal_id(text: str) -> str:
-    text = re.sub(r"[\s\u200b-\u200f\u2060\ufeff]", "", unicodedata.normalize("NFKC", text))
-    return re.sub(r"^0*([0-9]+?)(?:\.0+)?$", r"\1", text.lower().removeprefix("'"))
 
 
 def _file(name: str) -> str:

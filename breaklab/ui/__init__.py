@@ -17,6 +17,7 @@ from breaklab.ui._kit.questions import exercise, predict
 from breaklab.ui._kit.style import colours
 from breaklab.ui._kit.typed_controls import id_list, number, table
 from breaklab.ui._kit.uploads_and_downloads import download, upload
+from breaklab.ui._topics.assignment_chooser import choose_assignment
 from breaklab.ui._topics.fault_tree import draw_fault_tree
 from breaklab.ui._topics.forecast_pictures import draw_backtest, draw_forecast
 from breaklab.ui._topics.forecast_report import forecast_report
@@ -30,13 +31,17 @@ from breaklab.ui._topics.practice import practice
 from breaklab.ui._topics.record_chooser import choose_files
 from breaklab.ui._topics.record_cleaning import cleaning_report, confirm_columns
 from breaklab.ui._topics.reliability_spaces import draw_space
+from breaklab.ui._topics.roster_chooser import choose_roster
+from breaklab.ui._topics.setting_and_marking import make_paper, mark_hand_ins, moodle_bank
 from breaklab.ui._topics.trench import draw_ring, draw_run, draw_trench
 
 __all__ = [
     "caution",
     "choice",
+    "choose_assignment",
     "choose_files",
     "choose_network",
+    "choose_roster",
     "cleaning_report",
     "colours",
     "confirm_columns",
@@ -56,6 +61,9 @@ __all__ = [
     "explore",
     "forecast_report",
     "id_list",
+    "make_paper",
+    "mark_hand_ins",
+    "moodle_bank",
     "network_monte_carlo",
     "number",
     "practice",
