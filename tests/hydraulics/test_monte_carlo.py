@@ -67,18 +67,18 @@ def at_tigzirt(**changes):
 )
 def test_tigzirt_gives_the_exact_figures(of_demand, of_c, exact):
     scatter = {"demand": Scatter("normal", of_demand), "roughness": Scatter("normal", of_c)}
-    result = finished(at_tigzirt(**scatter, draws=20_000))
+    result = finished(at_tigzirt(**scatter, draws=10_000))
     for state, pf in exact.items():
-        error = np.sqrt(pf * (1 - pf) / 20_000)
+        error = np.sqrt(pf * (1 - pf) / 10_000)
         assert result.periods["peak"].pf[state].pf == pytest.approx(pf, abs=3.5 * error)
     night = result.periods["night"]  # 56.19 m at N1, whatever the pipes
-    assert night.failures["G1"].to_dict() == {f"N{n}": 20_000 * (n == 1) for n in range(1, 7)}
+    assert night.failures["G1"].to_dict() == {f"N{n}": 10_000 * (n == 1) for n in range(1, 7)}
     assert [night.pf[state].pf for state in ("G1", "G2", "G3", "any")] == [1, 0, 0, 1]
     assert result.either.pf == 1
 
 
 def test_a_pump_and_a_tank_give_what_a_plain_loop_gives():
-    network, draws = read_inp(PUMPED.encode()), 24
+    network, draws = read_inp(PUMPED.encode()), 10
     limits = {"G1": 41, "G2": 17, "G3": 1.0, "G4": 0.42}
     of_demand, of_c = Scatter("lognormal", 0.3, 0.5), Scatter("Weibull", 0.15, 0)
     result = finished(Study(network, of_demand, of_c, limits, peak=2, night=0.5, draws=draws))

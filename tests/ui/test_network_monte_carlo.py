@@ -11,7 +11,11 @@ from lessons import page, parts, press
 from scipy import stats
 
 from breaklab.hydraulics import Network, read_inp, textbook_network
+from breaklab.hydraulics._monte_carlo.scatter import Scatter
+from breaklab.hydraulics._monte_carlo.simulation import simulate
+from breaklab.hydraulics._monte_carlo.study import Study
 from breaklab.tables import tigzirt
+from breaklab.tables._presenting.network_risk_notes import warnings
 from breaklab.tables._presenting.network_risks import pf_words
 from breaklab.ui import network_monte_carlo, number
 from breaklab.ui._kit.controls import Feed
@@ -55,7 +59,7 @@ def test_a_first_look_then_a_run_and_its_workbook():
     card = network_monte_carlo(given(tigzirt()), limits())
     assert "A first look" in page(card)
     assert "From 2,000 draws" in page(card)
-    assert "broken at N1, where no water is drawn" in page(card)
+    assert "broken at node N1, where no water is drawn" in page(card)
     field(card, "Number of draws").value = "4000"
     run(card)
     sheets = workbook(card)
@@ -151,11 +155,24 @@ def test_the_settings_are_saved_with_the_problem_and_loaded_in_one_simulation(mo
     (first, card), (second, other) = opened(), opened()
     field(card, "Law of demand").value = "Weibull"
     field(card, "Seed").value = "7"
-    studies, simulate = [], monte_carlo_card.simulate
+    studies = []
     monkeypatch.setattr(monte_carlo_card, "simulate", lambda s: studies.append(s) or simulate(s))
     second._open(Uploaded(*first._file()))
     assert [(study.demand.law, study.seed) for study in studies] == [("Weibull", 7)]
     assert workbook(other)["Pf"].equals(workbook(card)["Pf"])
+
+
+def test_what_pf_does_not_show_is_said():
+    pipes, flows = {"P": ("A", "B", 1)}, {"A": 2, "B": -2}
+    network = textbook_network(pipes, flows, pressure={"B": 5}, elevation=0)
+    study = Study(network, Scatter("normal", 1), limits={"G2": 10}, draws=50)
+    said = " ".join(warnings(next(simulate(study))))
+    assert "The pressure given at B breaks a limit" in said
+    assert re.search(r"In \d+ of 50 draws, a demand came out negative", said)
+    network = textbook_network(pipes, head={"A": 0, "B": 30}, pumps={"P": "22 - Q^2"})
+    said = " ".join(warnings(next(simulate(Study(network, draws=3)))))
+    assert "At the peak, 3 of 3 draws have no solution" in said
+    assert "Nothing is random" in said
 
 
 def test_a_pf_near_one_is_not_rounded_to_it():

@@ -32,8 +32,8 @@ def demand_swing(network: Network) -> tuple[float, float] | None:
         first = project.gettimeparam(PATTERNSTART) // project.gettimeparam(PATTERNSTEP)
     periods = first + np.arange(max(map(len, parts), default=1))
     total = np.full(len(periods), steady)
-    for part in parts:
-        total += np.take(part, periods, mode="wrap").clip(min=0)
+    for demands in parts:
+        total += np.take(demands, periods, mode="wrap").clip(min=0)
     if total[0] <= 0 or np.allclose(total / total[0], 1):
         return None
     return float(total.max() / total[0]), float(total.min() / total[0])

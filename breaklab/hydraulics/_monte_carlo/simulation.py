@@ -17,6 +17,7 @@ from breaklab.reliability import Estimate
 from breaklab.reliability._sampling.monte_carlo import checkpoints
 
 _STILL = 1e-5  # m³/s. A solver can leave this much in a pipe that carries nothing.
+_WORD = re.compile(r"[^\W\d]+")
 _COUNTED = re.compile(r"(.*) \([\d,]+ of [\d,]+ draws\.\)")
 
 
@@ -61,7 +62,9 @@ class _Counter:
         self._pressure = Spread(study.network.junctions.index)
         self._flow = Spread(study.network._pipes.index)
         self._still, self._unsolved = _STILL * study.network._scale.flow, 0
-        self._remarks: dict[str, str] = {}
+        self._remarks: dict[frozenset[str], str] = {}
+        names = [*study.network._nodes.index, *study.network._links.index, "and more"]
+        self._not_of_the_kind = set(_WORD.findall(" ".join(names)))
 
     def _breaks(self, state: str, solved: Solutions) -> BoolArray:
         """Draws × places. A junction that is cut off has too little pressure, and not too much."""
@@ -80,21 +83,28 @@ class _Counter:
             broken = self._breaks(state, solved)
             self._places[state] += broken.sum(axis=0)
             if counted.any():
-                self._whole[state].add(anywhere := broken[:, counted].any(axis=1))
+                self._whole[state].add(anywhere := np.asarray(broken[:, counted].any(axis=1)))
                 failed = failed | anywhere
         if self._whole:
             self._whole[ANY].add(failed)
         self._pressure.add(solved.pressure)
         self._flow.add(solved.flow, zero=self._still)
-        for counted in filter(None, map(_COUNTED.fullmatch, solved.warnings)):
-            # Each batch may name other places. The first of a kind will do.
-            self._remarks.setdefault(" ".join(counted[1].split()[:3]), counted[1])
+        self._note(solved.warnings)
         return failed
+
+    def _note(self, warnings: tuple[str, ...]) -> None:
+        """Each batch may name other places. Of each kind of warning, the longest is kept."""
+        for found in filter(None, map(_COUNTED.fullmatch, warnings)):
+            kind = frozenset(_WORD.findall(found[1])) - self._not_of_the_kind
+            self._remarks[kind] = max(self._remarks.get(kind, ""), found[1], key=len)
 
     def period(self) -> Period:
         return Period(
             {state: failures.estimate() for state, failures in self._whole.items()},
-            {g: pd.Series(self._places[g], has.index)[has] for g, has in self._defined.items()},
+            {
+                g: pd.Series(self._places[g], has.index).astype(int)[has]
+                for g, has in self._defined.items()
+            },
             self._unsolved,
             self._pressure.table(),
             self._flow.table(),

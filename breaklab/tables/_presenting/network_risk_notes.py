@@ -1,12 +1,14 @@
 """What a network's Monte Carlo assumed, what it left out, and what went wrong, in words."""
 
+import math
+
 import pandas as pd
 
 from breaklab import __version__
 from breaklab.hydraulics._monte_carlo.scatter import Scatter
 from breaklab.hydraulics._monte_carlo.simulation import Simulation
 from breaklab.hydraulics._monte_carlo.study import FAST, HIGH, LOW, PRESSURES, SLOW, Study
-from breaklab.hydraulics._network import listed
+from breaklab.hydraulics._network import LEVEL, listed
 from breaklab.tables._presenting.network_risks import TIMES, limit_words
 
 _ROUGHNESS = {
@@ -82,9 +84,21 @@ def _uncounted(result: Simulation) -> list[str]:
             broken = failures[~study.counted(state)[failures.index]] > period.unsolved
             names += list(broken.index[broken])
     return [
-        f"A limit on pressure is broken at {listed(dict.fromkeys(names))}, where no water is "
-        "drawn. That is not counted as a failure, unless you check every junction."
+        f"A limit on pressure is broken at node {listed(dict.fromkeys(names))}, where no water "
+        "is drawn. That is not counted as a failure, unless you check every junction."
     ] * bool(names)
+
+
+def _given_pressures(study: Study) -> list[str]:
+    """A node that holds the head is no junction, so no draw would notice it."""
+    nodes = study.network.nodes.loc[list(study.network._gauged)]
+    pressure = nodes["head"] - nodes.elevation
+    least, greatest = study.limits.get(LOW, -math.inf), study.limits.get(HIGH, math.inf)
+    broken = nodes.index[(pressure < least - LEVEL) | (pressure > greatest + LEVEL)]
+    return [
+        f"The pressure given at {listed(broken)} breaks a limit. It is the same in every draw, and "
+        "is not counted in Pf."
+    ] * bool(len(broken))
 
 
 def warnings(result: Simulation) -> list[str]:
@@ -96,8 +110,13 @@ def warnings(result: Simulation) -> list[str]:
                 f"{TIMES[time]}, {period.unsolved:,} {of_all} have no solution: the solver did "
                 "not converge, a demand was cut off, or a pump or valve could not cope. Each is "
                 "counted as breaking every limit, everywhere, and is left out of the scatter."
+                + " Try a demand factor above zero."
+                * (study.factors[time] == 0)
             )
-        said += [f"{TIMES[time]}, in some draws or all: {words}" for words in period.remarks]
+        said += [
+            f"{TIMES[time]}, one draw or more gave this warning. {words}"
+            for words in period.remarks
+        ]
     floors = {
         "demand": "a demand came out negative, and was set to zero",
         "roughness": f"a pipe's {_roughness(study)} came out under "
@@ -110,7 +129,7 @@ def warnings(result: Simulation) -> list[str]:
     ]
     if not (study.roughness.is_random or (study.demand.is_random and (study.demands > 0).any())):
         said.append("Nothing is random, so every draw is the same. Choose a law and a spread.")
-    return said + _uncounted(result)
+    return said + _uncounted(result) + _given_pressures(study)
 
 
 def settings_sheet(result: Simulation) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """A network's Monte Carlo as tables, in the network's own units."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
@@ -62,18 +63,19 @@ def _estimates(result: Simulation) -> list[tuple[str, str, Estimate]]:
     return found
 
 
-def pf_table(result: Simulation) -> pd.DataFrame:
-    """Each limit state's Pf, for the network as a whole."""
-    rows = [
-        (when, limit, pf_words(estimate.pf, *estimate.interval), estimate.failures)
-        for when, limit, estimate in _estimates(result)
-    ]
-    return pd.DataFrame(rows, columns=["When", "Failure", "Pf (95 % interval)", "Failed draws"])
+def pf_tables(result: Simulation) -> list[pd.DataFrame]:
+    """Each limit state's Pf, for the network as a whole. A table for each time fits on a phone."""
+    rows = defaultdict(list)
+    for when, limit, estimate in _estimates(result):
+        rows[when].append((limit, pf_words(estimate.pf, *estimate.interval), estimate.failures))
+    columns = ["Pf (95 % interval)", "Failed draws"]
+    return [pd.DataFrame(lines, columns=[when, *columns]) for when, lines in rows.items()]
 
 
 def _by_place(result: Simulation, time: str, state: str) -> pd.DataFrame:
     failures = result.periods[time].failures[state]
-    found = _from_counts(np.full(len(failures), result.draws), failures.to_numpy(float)).history
+    draws, failed = np.full(len(failures), result.draws), np.asarray(failures, dtype=float)
+    found = _from_counts(draws, failed).history
     return found.set_index(failures.index).assign(failures=failures)
 
 

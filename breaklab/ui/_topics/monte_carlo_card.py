@@ -6,7 +6,7 @@ from typing import Any
 from breaklab.hydraulics._monte_carlo.simulation import Simulation, simulate
 from breaklab.hydraulics._monte_carlo.study import ANY, FAST, HIGH, LOW, SLOW, Study
 from breaklab.tables._presenting.network_risk_notes import assumptions, settings_sheet, warnings
-from breaklab.tables._presenting.network_risks import TIMES, pf_table, risk_sheets
+from breaklab.tables._presenting.network_risks import TIMES, pf_tables, risk_sheets
 from breaklab.ui._kit.controls import Control, NotReady, choice
 from breaklab.ui._kit.long_runs import Run
 from breaklab.ui._kit.markup import error_notice, notice
@@ -76,7 +76,7 @@ class _Draws(Run):
 def _write(result: Simulation) -> Iterator[Any]:
     if result.either:
         yield f"From {result.draws:,} draws. A draw fails if any one node or pipe does."
-        yield pf_table(result)
+        yield from pf_tables(result)
     else:
         yield f"No limit applies, so there is no Pf. The scatter is from {result.draws:,} draws."
     yield from map(caution, warnings(result))
@@ -103,9 +103,11 @@ class NetworkMonteCarlo(_Report):
 
     def convergence(self) -> Panel:
         """A card with the estimate of Pf, and its interval, as the draws add up."""
+        result = self._draws.map(lambda value: value)
+        result._reshapes = False  # so that its axes are laid out again only if their ends move
         return explore(
             draw_convergence,
-            result=self._draws.result,
+            result=result,
             state=choice("Limit state", _STATES | {"Any limit": ANY}),
             alt="The estimate of Pf and its interval, narrowing as draws are added",
         )

@@ -18,9 +18,9 @@ from breaklab.tables._presenting.network_risks import (
 )
 from breaklab.ui._kit.controls import NotReady
 from breaklab.ui._kit.style import colours
-from breaklab.ui._topics.network_plan import draw_network
+from breaklab.ui._topics.network_plan import _PAD, draw_network
 
-_ALL_LABELLED, _WORST_LABELLED, _CROWDED = 14, 5, 60  # places
+_ALL_LABELLED, _WORST_LABELLED, _CROWDED = 14, 3, 60  # places
 
 
 def _draw_marks(
@@ -39,7 +39,7 @@ def _draw_marks(
     scale, root = 0.4 if len(nodes) > _CROWDED else 1, np.sqrt(weight)
     marks: dict[str, Any]
     if on_nodes:
-        names |= {name: f"{name}\n{words[name]}" for name in shown}
+        names |= {name: f"{name}\n{words[name]}".strip() for name in shown}
         marks = {"node_colour": colour, "node_size": scale * (8 + 16 * root)}
     else:
         labels = {name: words[name] if few else f"{name}: {words[name]}" for name in shown}
@@ -49,6 +49,8 @@ def _draw_marks(
             "pipe_labels": labels,
         }
     draw_network(ax, network, node_labels=names, **marks)
+    for text in ax.texts:  # a thick pipe would hide its own label
+        text.set_bbox(_PAD)
 
 
 def _draw_scatter(ax: Axes, result: Simulation, time: str, quantity: str) -> tuple[Any, ...]:
@@ -69,6 +71,12 @@ def _draw_scatter(ax: Axes, result: Simulation, time: str, quantity: str) -> tup
     sign = " A flow is positive from its pipe's start to its end." * (quantity == "flow")
     what = unit.label(f"the mean {quantity}")
     return f"{TIMES[time]}: {what} ± its standard deviation, SD.{sign}", table
+
+
+def _label(pf: float) -> str:
+    if pf in (0, 1):
+        return "all" * int(pf)
+    return f"{pf:.2g}" if pf < 0.99 else "≥ 0.99"
 
 
 def _why_unchecked(result: Simulation, state: str) -> str:
@@ -92,18 +100,16 @@ def draw_places(ax: Axes, result: Simulation, shown: str, time: str) -> tuple[An
         time, before = PEAK, "The least velocity is checked at the peak only."
     pf = result.periods[time].failures[shown] / result.draws
     counted = study.counted(shown)[pf.index]
-    pf = pf.iloc[np.lexsort([-pf, ~counted])]
-    words = pf.map(
-        lambda p: "none" if p == 0 else "all" if p == 1 else f"{p:.2g}" if p < 0.99 else "> 0.99"
-    )
+    pf = pf.iloc[np.lexsort([-pf.to_numpy(), ~counted.to_numpy()])]
+    words = pf.map(_label)
     colour = counted.map({True: colours.first, False: colours.muted})[pf.index[pf > 0]]
     _draw_marks(ax, result, shown in PRESSURES, pf, words, colour)
     grey = " Grey nodes draw no water, and are not counted." * bool((colour == colours.muted).any())
     return (
         before,
-        f"{TIMES[time]}, {limit_words(study, shown)}. A label is the share of the "
-        f"{result.draws:,} draws that fail there, and a larger red mark means more.{grey} "
-        "The table adds the 95 % intervals.",
+        f"{TIMES[time]}, {limit_words(study, shown)}. Red marks each place that failed, and a "
+        f"figure is the share of the {result.draws:,} draws in which it did.{grey} The table has "
+        "the 95 % intervals.",
         place_table(result, shown),
     )
 

@@ -28,7 +28,7 @@ _ROWS = {
 def monte_carlo_settings() -> dict[str, Control]:
     """Saved problems hold these names, and the words of the choices: never change them."""
     laws = {name[0].upper() + name[1:]: name for name in (FIXED, *LAWS)}
-    made = {}
+    made: dict[str, Control] = {}
     for what, place in _PLACES.items():
         shared = {"One for all": False, f"One for each {place}": True}
         made |= {
