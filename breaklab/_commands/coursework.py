@@ -4,6 +4,7 @@ import argparse
 import itertools
 import json
 import os
+import sys
 from pathlib import Path
 
 from breaklab import InputError
@@ -171,6 +172,7 @@ def _mark(
     save_all(out, saved)
     if as_json:
         print(_as_json(marked))
+        sys.stderr.writelines(f"{line}\n" for line in kept)
         return
     _say(
         headline(marked),

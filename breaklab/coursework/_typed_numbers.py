@@ -8,7 +8,7 @@ from breaklab.coursework._units import conversion, plain
 
 LONGEST = 100  # characters
 
-_LEAD = re.compile(r"^(?:[^=≈<>]*(?<![!<>])[=≈])?\s*(?:[~≈≃]|about|approx\w*\.?|roughly)?\s*")
+_LEAD = re.compile(r"^(?:[^<>!,;]*[=≈])?\s*(?:[~≈≃]|about|approx\w*\.?|roughly)?\s*")
 _POWER = r"\(?\s*(?P<{}>[-+]?\s*\d{{1,3}})(?!\d|[.,]\d)\s*\)?"
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)\s*(?P<money>(?:us|ca?|[km])?\$|usd|cad|k(?=\s*\d))?\s*(?P<late_sign>-?)"
@@ -20,7 +20,7 @@ _NUMBER = re.compile(
 _OVER = re.compile(r"(?:/|in\s)\s*(?=\d)")
 
 
-def _decimals(digits: str) -> list[str]:
+def _decimals(digits: str, money: bool) -> list[str]:
     """Each way to write it with a decimal point and nothing else."""
     digits = digits.removesuffix(".")
     if re.search("[ '’]", digits):  # groups of three, on either side of the point
@@ -32,18 +32,21 @@ def _decimals(digits: str) -> list[str]:
         found.append(digits.replace(",", ""))
     if re.fullmatch(r"\d*[.,]?\d+", digits):
         found.append(digits.replace(",", "."))
-    if re.fullmatch(r"[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,})", digits):
+    points = "+" if money else "{2,}"  # only in a price is 1.234 ever over a thousand
+    if re.fullmatch(rf"[1-9]\d{{0,2}}((\.\d{{3}})+,\d+|(\.\d{{3}}){points})", digits):
         found.append(digits.replace(".", "").replace(",", "."))
     return found
 
 
-def _leading_number(text: str) -> tuple[list[float], str]:
+def _leading_number(text: str, unit: str = "") -> tuple[list[float], str]:
     """Its readings, and the unit or whatever else is left."""
     if not (found := _NUMBER.fullmatch(text)) or (found["sign"] and found["late_sign"]):
         return [], ""
     power = (found["only_power"] or found["power"] or "0").replace(" ", "")
     sign = found["sign"] or found["late_sign"]
-    numbers = [float(f"{sign}{each}e{power}") for each in _decimals(found["digits"] or "1")]
+    is_price = unit == "dollars" and not found["power"] and conversion(found["rest"], unit) == 1
+    decimals = _decimals(found["digits"] or "1", is_price)
+    numbers = [float(f"{sign}{each}e{power}") for each in decimals]
     money = re.sub(r"^(us|ca?)\$", "$", found["money"] or "")
     rest = re.sub(r"\s*(dollars?|usd|cad)\b", "", found["rest"]) if "$" in money else found["rest"]
     return numbers, f"{money} {rest}".strip()
@@ -58,7 +61,7 @@ def readings(text: str, unit: str) -> list[float]:
         return []
     visible = "".join(c for c in plain(text) if unicodedata.category(c) != "Cf")
     tidy = " ".join(unicodedata.normalize("NFKC", visible).lower().split())
-    numbers, rest = _leading_number(_LEAD.sub("", tidy))
+    numbers, rest = _leading_number(_LEAD.sub("", tidy), unit)
     if over := _OVER.match(rest):
         below, after = _leading_number(rest[over.end() :])
         if not (after and conversion(rest, unit)):  # 3/100 km is a rate, and no fraction

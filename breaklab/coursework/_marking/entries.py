@@ -102,7 +102,10 @@ def read_entries(
         if version.isdigit() and version != _FORMAT:
             raise InputError(f"{name} comes from a later release of breaklab. Update, to read it.")
         if assignment != key.assignment:
-            raise InputError(f"{name} has the marks of another assignment, {quoted(assignment)}.")
+            raise InputError(
+                f"{name} has the marks of another assignment, {quoted(assignment)}. Give each "
+                "assignment its own folder and workbook."
+            )
         if (student := students.get(normal_id(str(row.get(STUDENT))))) is None:
             problems.append(
                 f"{name} has a row for {quoted(row.get(STUDENT))}, who is not in the key."
