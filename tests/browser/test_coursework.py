@@ -146,5 +146,5 @@ def test_from_a_canvas_roster_to_the_gradebook(page, browser, server, write):
     upload(page, "Upload the hand-ins", loose)
     page.get_by_role("link", name="gradebook.csv").wait_for(state="detached")
     page.get_by_role("button", name="Mark them").click()
-    page.get_by_text("Marked: 2.").wait_for()
+    page.get_by_text("Students marked: 2 of 4").wait_for()
     assert faults == []

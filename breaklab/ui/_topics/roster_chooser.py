@@ -3,7 +3,10 @@
 import ipywidgets as widgets
 import pandas as pd
 
+from breaklab._errors import InputError
 from breaklab.coursework._roster import Roster, read_roster
+from breaklab.coursework._roster_rows import roster_rows
+from breaklab.tables._reading.workbook import HEADER_WITHIN
 from breaklab.ui._kit.controls import Feed, NotReady
 from breaklab.ui._kit.form_parts import set_class
 from breaklab.ui._kit.markup import Card, box, error_notice, notice, table_html
@@ -24,8 +27,9 @@ def _found(roster: Roster) -> str:
         {"Id": list(roster.students), "Name": [each.name for each in roster.students.values()]}
     )
     summary, *doubts = roster.notes
-    notes = notice(summary, "info") + "".join(notice(each, "warning") for each in doubts)
-    return notes + table_html(people)
+    notes = notice(summary, "info") + "".join(notice(each, "warning") for each in doubts[:5])
+    more = table_html(pd.DataFrame({"More to check": doubts[5:]})) if doubts[5:] else ""
+    return notes + more + table_html(people)
 
 
 class RosterChooser(Feed, Card):
@@ -46,12 +50,20 @@ class RosterChooser(Feed, Card):
 
     def _new_file(self) -> None:
         roster = self._read(None)
-        columns = list(roster.columns) if roster else []
+        columns = list(roster.columns) if roster else self._likely_header()
         self._column.unobserve(self._column_chosen, "value")
         self._column.options = [_FOUND_FOR_ME, *columns]
         self._column.index = 0
         self._column.observe(self._column_chosen, "value")
         set_class(self._column, "bl-hidden", len(columns) < 2 or self._upload.value is None)
+
+    def _likely_header(self) -> list[str]:
+        """For a table in which no column of ids was found."""
+        try:
+            rows = roster_rows(self._upload.value.name, self._upload.value.content)
+        except (InputError, NotReady):
+            return []
+        return max(([*filter(None, row)] for _, row in rows[:HEADER_WITHIN]), key=len)
 
     def _read(self, column: str | None) -> Roster | None:
         try:

@@ -4,19 +4,23 @@ Nothing is done until a button is pressed, so no seed is drawn in a page that is
 its readers. Every run takes an input from outside its own controls, so none is shared either.
 """
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+import functools
+from collections.abc import Generator, Iterator, Mapping
 from typing import Any
 
+import pandas as pd
+
 from breaklab.coursework._assignment import Assignment
-from breaklab.coursework._key import read_key
+from breaklab.coursework._key import read_key, task_of
 from breaklab.coursework._marking import Marked, mark, marked_files, zipped
+from breaklab.coursework._markup import as_phrase
 from breaklab.coursework._moodle import question_bank
 from breaklab.coursework._roster import Roster
 from breaklab.coursework._setting import Made, checked_seed, make
 from breaklab.ui._kit.controls import Control, NotReady, slider
 from breaklab.ui._kit.long_runs import Run, Work
-from breaklab.ui._kit.markup import Card, box
-from breaklab.ui._kit.panels import caution, report
+from breaklab.ui._kit.markup import Card, box, notice, plain, table_html
+from breaklab.ui._kit.panels import Panel
 from breaklab.ui._kit.uploads_and_downloads import (
     OptionalUpload,
     SeveralUploads,
@@ -26,48 +30,59 @@ from breaklab.ui._kit.uploads_and_downloads import (
 )
 
 Steps = Generator[tuple[float, Any], None, None]
+_MOST_PROBLEMS = 8  # any more go in a table
 
 
-def _card(work: Work, label: str, write: Callable[..., Iterable[Any]], **inputs: Control) -> Card:
-    """Its controls in a row, a button, and what comes of it, which goes when an input changes."""
-    values = {name: control.map(lambda value: value) for name, control in inputs.items()}
-    card = report(write, result=Run(work, label, 0, values))
-    own = [control._widget for control in inputs.values() if control._widget is not None]
-    card._card.children = (box("bl-row bl-inputs", *own), *card._card.children)
-    card._card.add_class("bl-marking")
-    return card
+class _Job(Panel):
+    """Controls in a row, a button, and what comes of it, which goes when an input changes.
+
+    The work's result is HTML.
+    """
+
+    def __init__(self, work: Work, label: str, **inputs: Control) -> None:
+        values = {name: control.map(lambda value: value) for name, control in inputs.items()}
+        super().__init__({"result": Run(work, label, 0, values)}, "bl-report bl-marking")
+        own = [control._widget for control in inputs.values() if control._widget is not None]
+        self._card.children = (box("bl-row", *own), *self._card.children)
+
+    def _render(self, values: dict[str, Any], rebuild: bool) -> str:
+        return str(values["result"])
 
 
-def _made(result: Made) -> Iterator[Any]:
-    yield f"The paper is {result.key.assignment}, for {len(result.key.students):,} students."
-    yield from result.notes
-    yield caution(
+def _links(files: Mapping[str, bytes], words: Mapping[str, str]) -> str:
+    links = (download(f"{words[name]} ({name})", name, files[name]) for name in words)
+    return f"<p>{''.join(link._repr_html_() for link in links)}</p>"
+
+
+def _made(made: Made) -> Iterator[str]:
+    yield f"<p>The paper for lesson {made.key.lesson} is <b>{plain(made.key.assignment)}</b>.</p>"
+    yield from (f"<p>{plain(note)}</p>" for note in made.notes)
+    yield notice(
         "Save the key now, and keep it from the class. This page keeps nothing, and without "
-        "key.json the hand-ins cannot be marked. Post paper.html alone."
+        "key.json the hand-ins cannot be marked.",
+        "warning",
     )
-    for words, name in [
-        ("Save the key", "key.json"),
-        ("Save the answers", "key.xlsx"),
-        ("Save the paper", "paper.html"),
-    ]:
-        yield download(f"{words} ({name})", name, result.files[name])
+    yield _links(made.files, {"key.json": "Save the key", "key.xlsx": "Save the answers"})
+    yield "<p>This is the only file to post:</p>"
+    yield _links(made.files, {"paper.html": "Save the paper"})
 
 
 def make_paper(assignment: Control, roster: Control) -> Card:
     """A card that makes the paper and its key, from `choose_assignment` and `choose_roster`."""
-    # A second press must not give a key that differs from a paper which was saved after the first.
-    seeds: dict[tuple[str, ...], int] = {}
+    # Drawn once, so that a second press cannot give a key that does not fit a paper just saved.
+    seed = functools.cache(lambda: checked_seed(None))
 
     def work(task: Assignment, people: Roster, earlier: Uploaded | None) -> Steps:
         yield 0.2, NotReady("Drawing and checking each student's numbers…")
         if earlier:
-            yield 1, make(task, people, earlier=read_key(earlier.content, earlier.name))
+            key = read_key(earlier.content, earlier.name)
+            made = make(task_of(key, None), people, earlier=key)
         else:
-            seed = seeds.setdefault((task.name, *people.students), checked_seed(None))
-            yield 1, make(task, people, seed=seed)
+            made = make(task, people, seed=seed())
+        yield 1, "".join(_made(made))
 
-    earlier = OptionalUpload("Adding latecomers? Upload the earlier key", ".json")
-    return _card(work, "Make the paper", _made, task=assignment, people=roster, earlier=earlier)
+    earlier = OptionalUpload("Add latecomers to a key", ".json")
+    return _Job(work, "Make the paper", task=assignment, people=roster, earlier=earlier)
 
 
 def _mark(key: Uploaded, hand_ins: list[Uploaded], entered: Uploaded | None) -> Steps:
@@ -78,39 +93,50 @@ def _mark(key: Uploaded, hand_ins: list[Uploaded], entered: Uploaded | None) -> 
         entered=(entered.name, entered.content) if entered else None,
     )
     yield 0.5, NotReady("Writing the feedback…")
-    yield 1, (marked, marked_files(marked) if marked.scripts else {})
+    yield 1, "".join(_marks(marked))
 
 
-def _marks(result: tuple[Marked, dict[str, bytes]]) -> Iterator[Any]:
-    marked, files = result
-    yield f"Marked: {len(marked.scripts):,}. The numeric parts are out of {marked.out_of}."
-    yield from map(caution, marked.problems)
+def _mistakes(marked: Marked) -> Iterator[str]:
+    rows = [
+        f"<li>{plain(part)}, by {count}: {as_phrase(why)}</li>"
+        for count, part, why in marked.mistakes_table().itertuples(index=False)
+    ]
+    if rows:
+        yield f"<p><b>The commonest mistakes</b></p><ul>{''.join(rows[:8])}</ul>"
+
+
+def _marks(marked: Marked) -> Iterator[str]:
+    count = f"{len(marked.scripts):,} of {len(marked.key.students):,}"
+    yield f"<p><b>Students marked: {count}</b>, for “{plain(marked.task.title)}”.</p>"
+    yield from (notice(problem, "warning") for problem in marked.problems[:_MOST_PROBLEMS])
+    if others := marked.problems[_MOST_PROBLEMS:]:
+        yield table_html(pd.DataFrame({"More problems": others}))
     if not marked.scripts:
         return
     if marked.missing:
-        yield caution(f"Nothing was marked for: {', '.join(marked.missing)}.")
+        more = f" and {len(marked.missing) - 60:,} more" * (len(marked.missing) > 60)
+        yield notice(f"Nothing was marked for {', '.join(marked.missing[:60])}{more}.", "warning")
+    if not marked.has_written_marks:
+        yield notice("The written part has no marks yet, so these files leave it out.", "info")
+    files = marked_files(marked)
     feedback = {name: content for name, content in files.items() if name.startswith("feedback/")}
-    for words, name, content in [
-        ("Save the marks", "marks.xlsx", files["marks.xlsx"]),
-        ("Save for the gradebook", "gradebook.csv", files["gradebook.csv"]),
-        ("Save the feedback", "feedback.zip", zipped(feedback)),
-        ("Save the summary", "summary.html", files["summary.html"]),
-    ]:
-        yield download(f"{words} ({name})", name, content)
-    yield marked.table()
-    yield "How the class did on each part:"
-    yield marked.parts_table()
-    if len(mistakes := marked.mistakes_table()):
-        yield "The commonest mistakes:"
-        yield mistakes
+    words = {
+        "marks.xlsx": "Marks",
+        "gradebook.csv": "For the gradebook",
+        "feedback.zip": "Feedback",
+        "summary.html": "Class summary",
+    }
+    yield _links(files | {"feedback.zip": zipped(feedback)}, words)
+    yield table_html(marked.table())
+    yield f"<p><b>Students, by part</b></p>{table_html(marked.parts_table())}"
+    yield from _mistakes(marked)
 
 
 def mark_hand_ins() -> Card:
     """A card that takes a key and hand-ins, and gives marks, feedback and a gradebook file."""
-    return _card(
+    return _Job(
         _mark,
         "Mark them",
-        _marks,
         key=Upload("Upload the key", ".json"),
         hand_ins=SeveralUploads("Upload the hand-ins", ""),
         entered=OptionalUpload("Upload written marks", ".xlsx"),
@@ -120,12 +146,10 @@ def mark_hand_ins() -> Card:
 def _bank(task: Assignment, count: int) -> Steps:
     yield 0.2, NotReady("Drawing and checking each variant…")
     name = f"lesson-{task.lesson:02}-moodle.xml"
-    yield 1, download(f"Save the questions ({name})", name, question_bank(task, count))
+    yield 1, _links({name: question_bank(task, count)}, {name: "Save the questions"})
 
 
 def moodle_bank(assignment: Control) -> Card:
     """A card that writes variants of `choose_assignment`'s choice for Moodle's question bank."""
     count = slider("Variants", 10, 500, value=100, step=10)
-    return _card(
-        _bank, "Write the questions", lambda result: [result], task=assignment, count=count
-    )
+    return _Job(_bank, "Write the questions", task=assignment, count=count)
