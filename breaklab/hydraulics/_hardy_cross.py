@@ -8,6 +8,7 @@ import pandas as pd
 
 from breaklab._checks import FloatArray, count, positive
 from breaklab._errors import InputError
+from breaklab.hydraulics._by_hand import terms
 from breaklab.hydraulics._first_guess import checked_guess, completed_guess
 from breaklab.hydraulics._loops import LoopSystem
 from breaklab.hydraulics._network import Network, listed
@@ -61,8 +62,8 @@ def _iterate(
     signs = [np.array(list(loop.values())) for loop in system.loops]
     laws = [system.losses[pipes] for pipes in members]
     brisk = _BRISK * np.pi * system.network._pipes.diameter.to_numpy() ** 2 / 4
-    scale = system.network._scale
-    if system.network._is_textbook:
+    network, scale = system.network, system.network._scale
+    if network._is_textbook:
         brisk = np.full(flow.size, scale.flow / 2)
     sums: list[FloatArray] = []
     corrections: list[FloatArray] = []
@@ -76,6 +77,9 @@ def _iterate(
         seen = flows[-1] if simultaneous else flow
         for i, (pipes, sign, law) in enumerate(zip(members, signs, laws, strict=True)):
             loss, slope = law.loss_and_slope(seen[pipes])
+            if network._by_hand:
+                found = terms(network, law, seen[pipes])
+                slope = network._exponent * found.ratio + found.lift_slope
             error[i] = sign @ loss - system.fall[i]
             if seen[pipes].any():
                 step[i] = -error[i] / slope.sum()
@@ -107,9 +111,9 @@ def hardy_cross(
     `HardyCross`, and a `guess` (m³/s by pipe; zero for those left out) that satisfies continuity.
     `allow_cut_off` is as for `solve`.
 
-    For a `textbook_network`, its own exponent takes the place of 1.852, and a pump's head counts
-    as a negative loss, with |dH/dQ| added to the divisor. Pipes left out of the guess follow by
-    continuity. The tolerance shrinks in proportion if the greatest loss is under 50.
+    For a `textbook_network` the divisor is n Σ|h/Q| under every law, with its own exponent n. A
+    pump's head is a negative loss, and adds |dH/dQ| to the divisor. Pipes left out of the guess
+    follow by continuity. The tolerance shrinks in proportion if the greatest loss is under 50.
 
     >>> nodes = {"id": ["R", "A"], "head": [50, None], "demand": [0, 0.03]}
     >>> pipes = {"start": "R", "end": "A", "length": [300, 900], "diameter": 0.1, "roughness": 120}

@@ -103,6 +103,14 @@ class Losses:
         """Some of the columns, where the draws differ."""
         return self._map(lambda array: array.take(keep, axis=1) if array.shape[1] > 1 else array)
 
+    def friction(self, flow: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The loss in the pipe alone, and its slope."""
+        return self.loss_and_slope(flow)
+
+    def lift(self, flow: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The head H of a pump in the pipe, and |dH/dQ|. Only a textbook's pipes have one."""
+        return 0 * flow, 0 * flow
+
     def loss(self, flow: FloatArray) -> FloatArray:
         if self.reynolds_per_flow is not None or self.minor is not None:
             return self.loss_and_slope(flow)[0]

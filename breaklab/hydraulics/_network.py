@@ -153,6 +153,7 @@ class Network:
 
     # A textbook's problem has its own.
     _is_textbook, _has_datum = False, True
+    _by_hand = False  # whether Hardy-Cross divides by n Σ|h/Q|, even where that is not Σ dh/dQ
     _units, _scale, _exponent = LITRES, Scale(), EXPONENT
     _pumps: Mapping[str, Any] = MappingProxyType({})  # those that stand in a pipe
     _gauged: tuple[str, ...] = ()

@@ -19,7 +19,9 @@ from breaklab.tables._presenting.forecasts import (
     forecast_summary,
     ranked_table,
 )
+from breaklab.tables._presenting.hand_tables import hand_table
 from breaklab.tables._presenting.plans import plan_sheets, plan_table
+from breaklab.tables._presenting.slips import correction_slips
 from breaklab.tables._presenting.solutions import solution_tables
 from breaklab.tables._reading.networks import network_from_tables, tigzirt
 from breaklab.tables._reading.records import read_records
@@ -27,12 +29,14 @@ from breaklab.tables._reading.samples import published, sample_network, sample_t
 
 __all__ = [
     "backtest_table",
+    "correction_slips",
     "description_tables",
     "fit_sheets",
     "fit_table",
     "fit_warnings",
     "forecast_sheets",
     "forecast_summary",
+    "hand_table",
     "network_from_tables",
     "plan_sheets",
     "plan_table",

@@ -25,6 +25,8 @@ from breaklab.ui._topics.life_lines import draw_life_lines
 from breaklab.ui._topics.logic_tree import draw_branches
 from breaklab.ui._topics.monte_carlo_card import network_monte_carlo
 from breaklab.ui._topics.network_chooser import choose_network
+from breaklab.ui._topics.network_form import network_form
+from breaklab.ui._topics.network_pictures import draw_iteration, draw_solution
 from breaklab.ui._topics.network_plan import draw_network
 from breaklab.ui._topics.pipe_map import draw_pipe_map
 from breaklab.ui._topics.practice import practice
@@ -50,11 +52,13 @@ __all__ = [
     "draw_branches",
     "draw_fault_tree",
     "draw_forecast",
+    "draw_iteration",
     "draw_life_lines",
     "draw_network",
     "draw_pipe_map",
     "draw_ring",
     "draw_run",
+    "draw_solution",
     "draw_space",
     "draw_trench",
     "exercise",
@@ -64,6 +68,7 @@ __all__ = [
     "make_paper",
     "mark_hand_ins",
     "moodle_bank",
+    "network_form",
     "network_monte_carlo",
     "number",
     "practice",

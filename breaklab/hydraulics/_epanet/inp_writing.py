@@ -40,8 +40,10 @@ def _places(nodes: pd.DataFrame) -> list[Row]:
     return new_section("[COORDINATES]", nodes[["x", "y"]].dropna().itertuples(), "id  x  y")
 
 
-def _refuse_unlike(network: Network) -> None:
-    """A textbook's problem that no file would mean the same as."""
+def refuse_unwritable(network: Network) -> None:
+    """A typed network that no file would mean the same as."""
+    if network._origin:
+        return
     lacking = network.junctions.index[network.junctions.elevation.isna()]
     reasons = {
         "it has no law with a fixed K or f": network.formula not in _LAWS,
@@ -52,6 +54,13 @@ def _refuse_unlike(network: Network) -> None:
     }
     if found := [reason for reason, holds in reasons.items() if holds]:
         raise InputError(f"EPANET cannot take this problem: {'; '.join(found)}.")
+    names = [*network._nodes.index, *network._pipes.index]
+    bad = [n for n in names if not 0 < len(n.encode()) <= MAXID or re.search(r'[\s;"\0]|^\[', n)]
+    if bad:
+        raise InputError(
+            f"EPANET cannot take the name {listed(map(repr, bad))}. A name has at most {MAXID} "
+            "letters (one with an accent counts twice), and no space, semicolon or quotation mark."
+        )
 
 
 def _manning_as_in_epanet(network: Network) -> "pd.Series[float]":
@@ -63,17 +72,10 @@ def _manning_as_in_epanet(network: Network) -> "pd.Series[float]":
 
 
 def _typed(network: Network) -> list[Row]:
-    _refuse_unlike(network)
+    refuse_unwritable(network)
     nodes, pipes, is_height = network._nodes, network._pipes, network.formula == DARCY_WEISBACH
     if network.formula == MANNING:
         pipes = pipes.assign(roughness=_manning_as_in_epanet(network))
-    names = [*nodes.index, *pipes.index]
-    bad = [n for n in names if not 0 < len(n.encode()) <= MAXID or re.search(r'[\s;"\0]|^\[', n)]
-    if bad:
-        raise InputError(
-            f"EPANET cannot take the name {listed(map(repr, bad))}. A name has at most {MAXID} "
-            "letters (one with an accent counts twice), and no space, semicolon or quotation mark."
-        )
     junctions = network.junctions[["elevation", "demand"]] * [1, 1000]
     units = {"length": 1, "diameter": 1e-3, "roughness": 1e-3 if is_height else 1, "minor_loss": 1}
     table = pipes[["start", "end"]].join(_sizes(pipes, units))

@@ -42,7 +42,6 @@ class TextbookLosses(Losses):
         return replace(self, resistance=self.resistance * factor**self.roughness_power)
 
     def friction(self, flow: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The loss in the pipe alone, and its slope."""
         if self.reynolds_per_flow is not None:
             return super().loss_and_slope(flow)
         size = np.maximum(np.abs(flow), self.still)
@@ -51,9 +50,9 @@ class TextbookLosses(Losses):
         return (per_flow + minor) * flow, self.exponent * per_flow + 2 * minor
 
     def lift(self, flow: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The pump's head H, and |dH/dQ|. Backwards it resists, so that a solver turns round."""
+        """Backwards a pump resists, so that a solver turns round."""
         if not self.pumps:
-            return 0 * flow, 0 * flow
+            return super().lift(flow)
         shut_off, rise, droop = self.pumps
         size, rise = np.maximum(np.abs(flow), self.still), np.where(flow < 0, -np.abs(rise), rise)
         return shut_off + (rise - droop * size) * flow, np.abs(rise - 2 * droop * size)

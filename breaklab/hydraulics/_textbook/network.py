@@ -27,7 +27,7 @@ class PlaceError(InputError):
 
     def __init__(self, what: str, name: str, field: str, why: str) -> None:
         super().__init__(f"{what} {name}: {why}")
-        self.what, self.name, self.field = what, name, field
+        self.what, self.name, self.field, self.why = what, name, field, why
 
     def __reduce__(self) -> tuple[Any, ...]:
         return InputError, self.args
@@ -61,7 +61,7 @@ class TextbookNetwork(Network):
     `gauged` are the nodes of known head that are points of the network, and not reservoirs.
     """
 
-    _is_textbook = True
+    _is_textbook = _by_hand = True
 
     def __init__(
         self,

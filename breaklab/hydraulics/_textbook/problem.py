@@ -138,7 +138,7 @@ def _pumps(curves: Mapping[str, Any], pipes: pd.Index, units: Units) -> dict[str
         try:
             pumps[name] = pump_from(curve, units)
         except InputError as error:
-            raise PlaceError("Pipe", name, "pump", f"its pump's curve. {error}") from None
+            raise PlaceError("Pipe", name, "pump", str(error)) from None
     return pumps
 
 

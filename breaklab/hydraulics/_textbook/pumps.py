@@ -9,7 +9,7 @@ from breaklab._errors import InputError
 from breaklab.hydraulics._units import Units
 
 _TERM = re.compile(r"([-+])((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)?\*?(q(?:\^2|\*\*2|²|2)?)?")
-_FORMS = "Give its curve as an equation such as 60 - 200 Q^2, or as two or more points (Q, H)."
+_FORMS = "Give a pump's curve as an equation, 60 - 200 Q^2, or as two or more points (Q, H)."
 _CLOSE_FIT = 0.02  # of the greatest head
 
 
@@ -66,7 +66,7 @@ def _through(points: Any) -> Pump:
     if flow.size < 2 or not (np.isfinite(flow + head) & (flow >= 0) & (head >= 0)).all():
         raise InputError(f"{_FORMS} None may be negative.")
     if not np.diff(flow).all() or head[-1] >= head.max():
-        raise InputError("Each point needs a flow of its own, and the head must fall at the last.")
+        raise InputError("A pump's points need different flows, and a head that falls at the last.")
     share = flow / flow[-1]
     # A parabola, as textbooks fit. Points that bend upwards get a straight line.
     for powers in ([0, 2] if flow.size == 2 else [0, 1, 2], [0, 1]):

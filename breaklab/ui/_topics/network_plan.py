@@ -60,6 +60,31 @@ def _curves(start: FloatArray, middle: FloatArray, end: FloatArray) -> list[Floa
     return list(points.swapaxes(0, 1))
 
 
+class Plan:
+    """Where a network's nodes and the middles of its links are drawn."""
+
+    def __init__(self, network: Network) -> None:
+        self._links, self.ends = network._links.index, np.array(network._ends(network._links))
+        self.places = _places(network._nodes, self.ends)
+        self.starts, self.stops = self.places[self.ends]
+        self.middles = _bowed(self.ends, self.starts, self.stops)
+        self.middles_and_places = np.vstack([self.places, self.middles])
+        self.lines = _curves(self.starts, self.middles, self.stops)
+
+    @property
+    def points(self) -> FloatArray:
+        """Closely spaced, along every link."""
+        lines = np.array(self.lines)
+        between = [(lines[:, 1:] * t + lines[:, :-1] * (1 - t)) for t in (0, 1 / 3, 2 / 3, 1)]
+        return np.concatenate(between).reshape(-1, 2)
+
+    def is_clockwise(self, loop: Mapping[str, int]) -> bool:
+        """By the sign of the area that it goes round."""
+        lines = np.array(self.lines)[self._links.get_indexer(pd.Index(list(loop)))]
+        x, y = (lines - lines[0, 0]).T
+        return bool((x[:-1] * y[1:] - x[1:] * y[:-1]).sum(axis=0) @ list(loop.values()) <= 0)
+
+
 def _each(value: Any, index: pd.Index, default: Any) -> list[Any]:
     if isinstance(value, Mapping | pd.Series):
         return [value.get(name, default) for name in index]
@@ -92,19 +117,18 @@ def draw_network(
     network without coordinates gets a schematic layout. Returns each node's `x` and `y` as drawn.
     """
     nodes, links = network.nodes, network.links
-    ends = np.array([nodes.index.get_indexer(pd.Index(links[end])) for end in ("start", "end")])
-    places, crowded = _places(nodes, ends), len(nodes) > 60
-    start, end = places[ends]
+    plan, crowded = Plan(network), len(nodes) > 60
+    places, lines = plan.places, plan.lines
     shades = _each(pipe_colour, links.index, colours.muted)
     widths = _each(pipe_width, links.index, 1.2 if crowded else 2.5)
-    middle, along = _bowed(ends, start, end), end - start
-    lines = _curves(start, middle, end)
+    middle, along = plan.middles, plan.stops - plan.starts
     ax.add_collection(LineCollection(lines, colors=shades, linewidths=widths, capstyle="round"))
-    for kind, marker in (("pump", "P"), ("valve", "X")):
-        if len(found := middle[links.kind == kind]):
+    in_pipes = [lines[i][3] for i in np.flatnonzero(links.index.isin(list(network._pumps)))]
+    for kind, marker, more in (("pump", "P", in_pipes), ("valve", "X", [])):
+        if len(found := np.vstack([middle[links.kind == kind], *more])):
             ax.plot(*found.T, marker, ms=10, color=colours.data, label=kind.title(), zorder=2.5)
 
-    source = nodes["head"].notna().to_numpy()
+    source = nodes["head"].notna().to_numpy() & ~nodes.index.isin(network._gauged)
     fills = _each(node_colour, nodes.index, None)
     sizes = np.array(_each(node_size, nodes.index, 3 if crowded else 8), dtype=float)
     for chosen, marker, usual in ((~source, "o", "white"), (source, "s", colours.band)):
@@ -123,7 +147,7 @@ def draw_network(
     if flow is not None:
         signed = flow.reindex(links.index).fillna(0).to_numpy()
         length = np.hypot(*along.T)
-        least = max(1e-6 * np.abs(signed).max(), _STILL)
+        least = max(1e-6 * np.abs(signed).max(), _STILL * network._scale.flow)
         moving = np.flatnonzero((np.abs(signed) > least) & (length > 0))
         if moving.size:
             unit = along[moving] * (np.sign(signed[moving]) / length[moving])[:, None]
@@ -161,5 +185,5 @@ def draw_network(
                 weight="bold",
                 bbox=_PAD,
             )
-    _frame(ax, np.vstack([places, middle]), 0.04 if crowded else 0.11)
+    _frame(ax, plan.middles_and_places, 0.04 if crowded else 0.11)
     return pd.DataFrame(places, nodes.index, ["x", "y"])
