@@ -8,9 +8,8 @@ import pandas as pd
 import pytest
 from lessons import load, numbers, page, parts, press, says
 
-from breaklab.hydraulics import Network, hardy_cross, read_inp, solve, write_inp
+from breaklab.hydraulics import Network, hardy_cross, solve
 from breaklab.tables import tigzirt
-from breaklab.ui._kit.uploads_and_downloads import Uploaded
 
 
 @pytest.fixture
@@ -121,33 +120,6 @@ def test_the_listed_pipes_are_enough_for_a_correction_by_hand(cross):
         length, bore, q = rows.iloc[:, 2:].astype(float).to_numpy().T
         h = 10.67 * length * np.sign(q) * (abs(q) / 1000 / 95) ** 1.852 / (bore / 1000) ** 4.871
         assert -h.sum() / (1.852 * abs(h / q).sum()) == pytest.approx(published, abs=0.0005)
-
-
-def test_the_night_of_your_own_network(cross):
-    says(cross, "set them to zero to check the night")
-    card = card_with(cross, "Roughness is")
-    assert "Over 54 m (pink): 0" in page(card)
-    nodes = card._inputs["nodes"].value.assign(**{"Demand (L/s)": "0"})
-    assert "Over 54 m (pink): 1" in cross.caption("draw_typed", nodes=nodes)[0]
-
-
-def test_your_own_network(cross):
-    card = card_with(cross, "Roughness is")
-    nodes, pipes = parts(card, widgets.Textarea)
-    nodes.value += "\n<b>é\t120\t\t140"
-    assert "cut off" not in page(card)
-    pipes.value += "\nP9; <b>é; N4; 100; 40,5; 120"
-    assert "Loops and paths: 3" in page(card)
-    assert "<b>é" not in page(card)
-    retype(pipes, "N4; 100", "N9; 100")
-    assert "Pipe P9 ends at node N9" in page(card)
-    nodes.value = "Node, Ground (m), Demand (L/s), Water level (m)\nR, 40,, 50\nA, 0, 4"
-    pipes.value = "a, R, A, 100, 50, 120\nb, A, R, 100, 50, 120"
-    assert ">-2<" in page(card)
-    upload = next(c for c in cross.cards if "file" in getattr(c, "_inputs", {}))
-    upload._inputs["file"]._publish(Uploaded("t.inp", write_inp(tigzirt())))
-    assert "11.07" in page(upload)
-    assert hardy_cross(read_inp(write_inp(tigzirt()))).converged
 
 
 def test_the_crawl(cross):

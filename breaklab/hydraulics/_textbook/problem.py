@@ -69,7 +69,8 @@ def _pipes(given: Mapping[str, Any], law: str, exponent: float, units: Units) ->
 
 def _nodes(pipes: pd.DataFrame, units: Units, given: dict[str, Any]) -> pd.DataFrame:
     """A column for each thing that may be given, with NaN where it is not."""
-    names = list(dict.fromkeys(pipes[["start", "end"]].to_numpy().ravel()))
+    ends = dict.fromkeys(pipes[["start", "end"]].to_numpy().ravel())
+    names = [name for name in _by_name("inflow", given["inflow"]) | ends if name in ends]
     if np.isscalar(given["elevation"]):
         given["elevation"] = dict.fromkeys(names, given["elevation"])
     places = _by_name("places", given.pop("places"))

@@ -94,7 +94,8 @@ class Working:
     def formula(self) -> str:
         """The correction, with its numbers."""
         network, flow = self.steps._system.network, self.flow()
-        answer = f"{figures_like(flow, 5)(self.correction)} {network.units.flow.name}".strip()
+        answer = figures_like([self.correction], 4)(self.correction)
+        answer = f"{answer} {network.units.flow.name}".strip()
         if not flow.any():
             return f"{self.name} is still, so the formula fails. It is started with ΔQ = {answer}."
         total, ratio, pumps = (f"{x:z,.5g}".replace("-", "−") for x in self.totals(flow))
@@ -149,6 +150,5 @@ def hand_table(steps: HardyCross, iteration: int, loop: int | None = None) -> pd
     styles = {name: figures_like(table[name], 4) for name in table.columns[1:]}
     styles |= dict.fromkeys([flow, "ΔQ", "New Q"], figures_like(table[flow]))
     styles[loss] = figures_like(table[loss])
-    if not 0 < table.K.max() < 30 * table.K.min():  # too unlike to share their decimals
-        styles["K"] = lambda k: figures_like([k], 4)(k)
+    styles["K"] = lambda k: figures_like([k], 4)(k)  # too unlike to share their decimals
     return table.assign(**{name: table[name].map(style) for name, style in styles.items()})

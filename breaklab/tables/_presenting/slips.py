@@ -81,7 +81,7 @@ def correction_slips(
 ) -> tuple[float, dict[float, str]]:
     """A loop's ΔQ in the network's `units`, and the values that common slips give, each with why.
 
-    A slip that would change it by less than 1 % is left out. Of two that give the same value, the
+    A slip that would change it by less than 2 % is left out. Of two that give the same value, the
     more common is kept.
 
     >>> from breaklab.hydraulics import hardy_cross, textbook_network
@@ -94,7 +94,7 @@ def correction_slips(
     slips: dict[float, str] = {}
     with np.errstate(all="ignore"):
         for why, value in (*_in_the_formula(work), *_in_the_flows(work)):
-            same = np.isclose(value, list(slips), rtol=1e-6, atol=0).any()
-            if np.isfinite(value) and not same and not np.isclose(value, work.correction, 0.01, 0):
+            same = np.isclose(value, list(slips), rtol=0, atol=1e-6 * abs(work.correction)).any()
+            if np.isfinite(value) and not same and not np.isclose(value, work.correction, 0.02, 0):
                 slips[float(value)] = why
     return work.correction, slips

@@ -49,7 +49,7 @@ def solution_tables(network: Network, solution: Solution) -> dict[str, pd.DataFr
         )
         falls = {"Head loss": losses.friction(flow.to_numpy())[0], "Pump's head": lift}
     by_node = {
-        "Ground": (nodes.elevation, units.head),
+        "Elevation" if network._is_textbook else "Ground": (nodes.elevation, units.head),
         "Outflow" if network._is_textbook else "Demand": (demand, units.flow),
         "Head": (solution.head, units.head),
         "Pressure": (solution.pressure, units.pressure),

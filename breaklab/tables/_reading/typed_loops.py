@@ -57,12 +57,16 @@ class _Reader:
             raise InputError(f"“{word:.30}” is not a node or an open pipe of this network.")
         if no_pipe:
             return self._by_nodes([name for _, name, _ in nodes])
-        # Nodes and pipes may both be numbered. Then a line with no sign in front is tried as nodes.
-        if not no_node and len(nodes) == len(pipes) and not pipes[0][0]:
+        # Both can be read, as with ABED, or where nodes and pipes are both numbered.
+        words = re.findall(r"[^\s,]+", line)
+        signed = re.search(r"^-|\s-[^\s>]", line)
+        named = all(map(self.pipes.meant, words)) and not all(map(self.nodes.meant, words))
+        if not (no_node or signed or named):
             try:
                 return self._by_nodes([name for _, name, _ in nodes])
             except InputError:
-                pass
+                if len(words) < len(pipes):
+                    raise
         return self._by_pipes([(sign, *self.aliases[name]) for sign, name, _ in pipes])
 
     def _by_nodes(self, stops: list[str]) -> Signs:

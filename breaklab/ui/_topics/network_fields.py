@@ -34,8 +34,9 @@ UNITS = {
 _ENDS = [Column("Pipe"), Column("From"), Column("To")]
 _PUMP = Column("Pump", "Pump's curve", width=16)
 _PIPES_NOTE = (
-    "A flow is positive from From to To, and a pump pushes that way. Give its curve as "
-    "60 - 200 Q^2, or as points Q H: 0 60; 0.2 52; 0.4 28. K and curves are in the units chosen."
+    "Either end of a pipe may come first, but a pump pushes towards “To”. Its curve is an equation "
+    "(60 - 200 Q^2) or pairs of Q and H (0 60; 0.2 52; 0.4 28). K and the curve are in the units "
+    "chosen above. A minor loss is a number of velocity heads, and may be left empty."
 )
 _NODES_NOTE = (
     "Fill in only what the problem gives. A reservoir is a node whose head is its water level. "

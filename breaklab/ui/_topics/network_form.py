@@ -1,6 +1,7 @@
 """The top of the network workbench, and the values that the rest of its page follows."""
 
 from collections.abc import Generator, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,7 @@ class _Limits(_Group):
         )
         units = typed["network"].units
         for end, what in _LIMITS:
-            if entries.entry_of(self._members[f"{end}_{what}"]) not in ("", " "):
+            with suppress(NotReady):  # an empty box
                 size = getattr(units, what).size
                 ranges[what][end == "greatest"] = typed[f"{end}_{what}"] * size
         for what, (low, high) in ranges.items():
@@ -82,13 +83,10 @@ def _summary(outcome: Solved | Exception) -> Iterator[str]:
     network, solution = outcome
     nodes, links = network.nodes, network.links
     counts = {"node": len(nodes), **links.kind.value_counts().to_dict()}
-    yield (
-        f"Read: {', '.join(f'{n:,} {kind}' + 's' * (n > 1) for kind, n in counts.items())}."
-        + "".join(
-            f" The pump in {pipe} has {pump.equation(network.units)}."
-            for pipe, pump in network._pumps.items()
-        )
-    )
+    found = ", ".join(f"{n:,} {kind}{'s' * (n > 1)}" for kind, n in counts.items())
+    yield f"The network has {found}."
+    for pipe, pump in network._pumps.items():
+        yield f"The pump in {pipe} has {pump.equation(network.units)}."
     if not network._is_textbook:
         return
     ends = links[["start", "end"]].melt()["value"].value_counts()[nodes.index]
@@ -128,7 +126,7 @@ class NetworkForm(ProblemForm):
             later=method | self._bounds | monte_carlo_settings(),
         )
         self._outcome, self._read_from = Feed(_WAITING), {}
-        self._long = Run(_opening, "Solve", 0, {"file": self._fields["file"].map(lambda f: f)})
+        self._long = Run(lambda: _opening(self._fields["file"].value), "Solve", 0, {})
         self._long._listen(lambda _: self._follow_long())
         self._summary = report(_summary, outcome=self._outcome)
         *rows, style = self._card.children
@@ -165,7 +163,7 @@ class NetworkForm(ProblemForm):
                 self._show(list(_opening(values["file"]))[-1][1])
             else:
                 self._is_long = True
-                self._show(NotReady(_WAITING))
+                self._show(NotReady("This file is large. Its results come once it is solved."))
                 self._long._start()
         except Exception as error:  # the summary shows it
             self._show(error)

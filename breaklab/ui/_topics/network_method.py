@@ -17,7 +17,7 @@ from breaklab.tables._reading.typed_loops import typed_guess, typed_loops
 from breaklab.ui._kit.controls import Control, NotReady, _Stepper, choice
 from breaklab.ui._kit.panels import caution
 from breaklab.ui._kit.typed_controls import text_field
-from breaklab.ui._topics.network_plan import Plan
+from breaklab.ui._topics.network_plan import plan_of
 
 MOST_PIPES, MOST_ITERATIONS = 120, 60
 _CLOSED = 1e-5  # of a typical loss in the loops
@@ -47,7 +47,7 @@ def _refuse_unsteppable(network: Network) -> None:
 
 def _clockwise_loops(system: LoopSystem) -> list[dict[str, int]]:
     """Paths run downhill."""
-    plan, names, loops = Plan(system.network), system.network._pipes.index, []
+    plan, names, loops = plan_of(system.network), system.network._pipes.index, []
     for found, fall in zip(system.loops, system.fall, strict=True):
         loop = {names[pipe]: sign for pipe, sign in found.items()}
         is_path = system.net_inflow(system.matrix[[len(loops)]].toarray()[0]).any()

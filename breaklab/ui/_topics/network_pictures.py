@@ -1,6 +1,6 @@
 """A network's working and its result, on its plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,13 @@ from matplotlib.axes import Axes
 
 from breaklab.hydraulics import HardyCross, Network, Solution
 from breaklab.hydraulics._network import listed
+from breaklab.hydraulics._units import Unit
 from breaklab.tables._presenting.figures import figures_like
 from breaklab.tables._presenting.hand_tables import Working
 from breaklab.tables._presenting.solutions import HIGH, LOW, Limits, judged_tables, verdicts
 from breaklab.ui._kit.panels import caution
 from breaklab.ui._kit.style import colours
-from breaklab.ui._topics.network_plan import Plan, draw_network
+from breaklab.ui._topics.network_plan import draw_network, plan_of
 from breaklab.ui._topics.plan_labels import Labeller
 
 _MOST_LABELLED = 45  # links
@@ -29,14 +30,25 @@ def _short(name: str) -> str:
 
 
 def _label(
-    ax: Axes, network: Network, flows: "pd.Series[float]", notes: Mapping[str, str]
-) -> Labeller:
-    """These flows on their links, and these nodes by name, each over its note."""
-    plan, few = Plan(network), len(network._links) <= _FEW
-    low, high = plan.middles_and_places.min(axis=0), plan.middles_and_places.max(axis=0)
-    room = (0.17 if few else 0.09) * (high - low).max()
-    ax.set(xlim=(low[0] - room, high[0] + room), ylim=(low[1] - room, high[1] + room))
-    labels = Labeller(ax, plan.points, 10 if few else 8.5)
+    ax: Axes,
+    network: Network,
+    flows: "pd.Series[float]",
+    notes: Mapping[str, str],
+    loops: Sequence[Working] = (),
+) -> None:
+    """These flows on their links, these nodes over their notes, and the way round these loops."""
+    plan, few = plan_of(network), len(network._links) <= _FEW
+    labels = Labeller(ax, np.vstack([plan.points, plan.places]), *((10, 44) if few else (8.5, 26)))
+    paths = []
+    for work in loops:
+        if (stops := work.stops)[0] != stops[-1]:
+            paths.append(f"{work.name}: {_short(stops[0])} → {_short(stops[-1])}")
+            continue
+        words = f"{work.loop} {'↻' if plan.is_clockwise(work.steps.loops[work.loop - 1]) else '↺'}"
+        middle = plan.middles[work.pipes].mean(axis=0)
+        labels.put(words, middle, 0, color=colours.first, size=16 if few else 11)
+    if paths:
+        labels.put("\n".join(paths[:_MOST_FORMULAS]), labels.corner, 4, color=colours.first)
     for node, note in notes.items():
         place = plan.places[network._nodes.index.get_loc(node)]
         labels.put(f"{_short(node)}\n{note}".strip(), place, 8, color=colours.data, weight="bold")
@@ -45,13 +57,12 @@ def _label(
     for link, size in sizes.items():
         words = f"{_short(str(link))}\n" * few + style(size)
         labels.put(words, plan.middles[network._links.index.get_loc(link)], 6, color=colours.model)
-    return labels
 
 
 def _givens(network: Network) -> dict[str, str]:
     nodes, units, notes = network.nodes, network.units, {}
     for name, demand, head in zip(nodes.index, nodes.demand, nodes["head"], strict=True):
-        notes[name] = f"{abs(demand) / units.flow.size:.4g} {'out' if demand > 0 else 'in'}"
+        notes[name] = f"{'out' if demand > 0 else 'in'} {abs(demand) / units.flow.size:.5g}"
         if not demand:
             notes[name] = "" if np.isnan(head) else units.head.say(head, ".5g")
     return notes if len(network._links) <= _FEW else dict.fromkeys(notes, "")
@@ -82,28 +93,21 @@ def draw_iteration(ax: Axes, steps: HardyCross, iteration: int, loop: int | None
     flows, chosen = steps.flows.iloc[iteration - 1], list(steps.loops[loop - 1]) if loop else []
     shades = dict.fromkeys(chosen, colours.model) if loop else colours.model
     draw_network(ax, network, flow=flows, pipe_colour=shades)
-    small, plan = len(flows) <= _MOST_LABELLED, Plan(network)
-    on_loop = dict.fromkeys(shown[0].stops if loop else [], "")
-    labels = _label(
-        ax, network, flows if small else flows[chosen], _givens(network) if small else on_loop
-    )
-    for work in shown if small or loop else ():
-        stops, way = work.stops, steps.loops[work.loop - 1]
-        words, size = f"{work.loop} {'↻' if plan.is_clockwise(way) else '↺'}", 17
-        if stops[0] != stops[-1]:
-            words, size = f"{work.name}\n{_short(stops[0])} → {_short(stops[-1])}", 11
-        size = size if len(flows) <= _FEW else 0.7 * size
-        labels.put(words, plan.middles[work.pipes].mean(axis=0), 0, color=colours.first, size=size)
+    if len(flows) <= _MOST_LABELLED:
+        _label(ax, network, flows, _givens(network), shown)
+    elif loop:
+        _label(ax, network, flows[chosen], {}, shown)
     sums = [work.formula() for work in shown] if len(shown) <= _MOST_FORMULAS else []
     return " ".join([_progress(steps, iteration), *(sums or ["Choose one loop to see its sum."])])
 
 
-def _range(what: str, values: "pd.Series[float]", verdict: "pd.Series[str]", unit: Any) -> str:
+def _range(what: str, values: "pd.Series[float]", verdict: "pd.Series[str]", unit: Unit) -> str:
     values, place = values[verdict.index], "at" if what == "Pressure" else "in"
-    said = (
-        f"{what} runs from {unit.say(values.min(), 'z.4g')} {place} {values.idxmin()} to "
-        f"{unit.say(values.max(), 'z.4g')} {place} {values.idxmax()}."
-    ).replace(" -", " −")
+    low, high = (
+        f"{unit.say(values[name], 'z.4g').replace('-', '−', int(values[name] < 0))} {place} {name}"
+        for name in (values.idxmin(), values.idxmax())
+    )
+    said = f"{what} is {low}." if low == high else f"{what} runs from {low} to {high}."
     for kind, colour in ((LOW, "red"), (HIGH, "pink")):
         if len(outside := verdict.index[verdict == kind]):
             said += f" It is {kind} ({colour}) {place} {listed(outside)}."
@@ -133,7 +137,26 @@ def _readable(table: pd.DataFrame) -> pd.DataFrame:
     if len(table) > _MOST_LABELLED and str(table.columns[-1]).endswith(" is"):
         table = table.sort_values(table.columns[-1], ascending=False, kind="stable")
     figures = table.select_dtypes(float)
-    return table.assign(**{str(n): c.map(figures_like(c)) for n, c in figures.items()})
+    return table.assign(
+        **{str(n): c.map(figures_like(c, 5 - ("Velocity" in str(n)))) for n, c in figures.items()}
+    )
+
+
+def _findings(network: Network, solution: Solution, small: bool) -> dict[str, str]:
+    """For each node its pressure, or else its head. In a large network, the lowest pressure."""
+    pressure, units = verdicts(network, solution, Limits())["nodes"].index, network.units
+    if not small:
+        pressure = solution.pressure[pressure].nsmallest(1).index
+    notes = _givens(network) if small else {}
+    if small and len(network._links) <= _FEW:
+        for node, head in solution.head.dropna().items():
+            notes[str(node)] = f"head {head / units.head.size:z.4g}"
+    style = figures_like(solution.pressure[pressure] / units.pressure.size, 3)
+    for node in pressure:
+        notes[node] = (
+            f"{style(solution.pressure[node] / units.pressure.size)} {units.pressure.name}"
+        )
+    return notes
 
 
 def draw_solution(
@@ -148,18 +171,8 @@ def draw_solution(
     fills |= dict.fromkeys(solution.cut_off, colours.data)
     shades = judged["links"].map(_SHADES).reindex(solution.flow.index).fillna(colours.model)
     draw_network(ax, network, flow=solution.flow, pipe_colour=shades, node_colour=fills)
-    pressure, unit = solution.pressure[judged["nodes"].index], network.units.pressure
     small = len(solution.flow) <= _MOST_LABELLED
-    noted = pressure if small else pressure.nsmallest(1)
-    notes = {
-        str(node): unit.say(p, "z.3g" if p < 999 * unit.size else ".0f")
-        for node, p in noted.items()
-    }
-    if small:
-        notes = (
-            _givens(network) if pressure.empty else dict.fromkeys(network.nodes.index, "")
-        ) | notes
-    _label(ax, network, solution.flow if small else solution.flow[:0], notes)
+    _label(ax, network, solution.flow[: None if small else 0], _findings(network, solution, small))
     flows = f"Flows are in {network.units.flow.name}. " * bool(small and network.units.flow.name)
     return (
         flows + _in_words(network, solution, limits),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -85,6 +86,16 @@ class Plan:
         return bool((x[:-1] * y[1:] - x[1:] * y[:-1]).sum(axis=0) @ list(loop.values()) <= 0)
 
 
+_plans: "WeakKeyDictionary[Network, Plan]" = WeakKeyDictionary()
+
+
+def plan_of(network: Network) -> Plan:
+    """Kept, since a layout is slow to make and a network never changes."""
+    if network not in _plans:
+        _plans[network] = Plan(network)
+    return _plans[network]
+
+
 def _each(value: Any, index: pd.Index, default: Any) -> list[Any]:
     if isinstance(value, Mapping | pd.Series):
         return [value.get(name, default) for name in index]
@@ -117,7 +128,7 @@ def draw_network(
     network without coordinates gets a schematic layout. Returns each node's `x` and `y` as drawn.
     """
     nodes, links = network.nodes, network.links
-    plan, crowded = Plan(network), len(nodes) > 60
+    plan, crowded = plan_of(network), len(nodes) > 60
     places, lines = plan.places, plan.lines
     shades = _each(pipe_colour, links.index, colours.muted)
     widths = _each(pipe_width, links.index, 1.2 if crowded else 2.5)
@@ -186,4 +197,4 @@ def draw_network(
                 bbox=_PAD,
             )
     _frame(ax, plan.middles_and_places, 0.04 if crowded else 0.11)
-    return pd.DataFrame(places, nodes.index, ["x", "y"])
+    return pd.DataFrame(places.copy(), nodes.index, ["x", "y"])
