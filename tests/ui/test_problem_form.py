@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import ipywidgets as widgets
 import pytest
@@ -136,7 +137,29 @@ def test_there_is_a_way_back_past_any_number_of_examples(bench):
     bench.choose("From a file")
     press(bench.form, "Back to my problem")
     assert (bench.form.value["rule"], bench.form._list.value) == ("mine", "Your own problem")
-    assert "bl-hidden" in bench.form._back._dom_classes
+    assert "bl-hidden" in bench.form._way_back.button._dom_classes
+
+
+def test_a_tweaked_example_does_not_push_out_the_problem_before_it(bench):
+    for rule, example in [("mine", "In feet"), ("a tweak", "Two tanks")]:
+        bench.set("rule", rule)
+        bench.choose(example)
+    visited = []
+    for _ in range(3):
+        press(bench.form, "Back to my problem")
+        visited.append(bench.form.value["rule"])
+    assert visited == ["a tweak", "mine", "a tweak"]
+
+
+def test_the_sample_of_format_1_opens_whole(bench):
+    sample = Path(__file__).parents[1] / "released" / "problem-1.json"
+    bench.form._open(Uploaded(sample.name, sample.read_bytes()))
+    typed = bench.form.value
+    assert (typed["title"], typed["statement"]) == ("Château d’eau", "Two lines:\nhow full?")
+    assert (typed["units"], typed["g"], typed["open"], typed["share"]) == ("ft", 32.2, True, 0.25)
+    assert typed["tanks"].to_numpy().tolist() == [["T1", "4.5", "flat"], ["T2", "", ""]]
+    assert typed["file"] == Uploaded("town.inp", b"[TANKS]\r\nT9 1")
+    assert bench.limit.value == 9
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -145,9 +168,13 @@ def test_what_the_browser_kept_gives_the_same_form_in_any_order(bench, title, or
     bench.set("rule", "mine")
     bench.choose(title)
     reloaded = Bench()
-    for widget in [*parts(reloaded.form), reloaded.limit._widget][::order]:
+    reloaded.form._card._handle_custom_msg({"event": "restoring"}, [])
+    for widget in parts(reloaded.form)[::order]:
         for mark in set(widget._dom_classes) & set(bench.kept()):
             widget.value = bench.kept()[mark]
+    reloaded.form._card._handle_custom_msg({"event": "restored"}, [])
+    assert len(reloaded.seen) == 2
+    reloaded.limit._widget.value = bench.limit._widget.value
     assert reloaded.form._entries() == bench.form._entries()
     assert reloaded.form._list.value == title
     press(reloaded.form, "Back to my problem")

@@ -26,9 +26,10 @@ class AttachedFile:
 
 # Text for a box or a list, a truth for a toggle, a number for a slider, and None for no file.
 Entry = str | bool | int | float | TypedTable | AttachedFile | None
+Entries = dict[str, Entry]
 
 
-def problem_bytes(kind: str, entries: dict[str, Entry]) -> bytes:
+def problem_bytes(kind: str, entries: Entries) -> bytes:
     """One entry to a line, so that two versions of a problem can be compared."""
     lines = [
         f"  {json.dumps(name)}: {json.dumps(entry, ensure_ascii=False, default=asdict)}"
@@ -74,7 +75,7 @@ def _parsed(name: str, content: bytes) -> Any:
     return stored
 
 
-def read_problem(name: str, content: bytes, kind: str) -> dict[str, Entry]:
+def read_problem(name: str, content: bytes, kind: str) -> Entries:
     """The entries of a saved problem of this kind. Any other file is refused, with the cause."""
     if len(content) > MOST_MEGABYTES * 2**20:
         raise InputError(f"{name} is larger than a saved problem's limit of {MOST_MEGABYTES} MB.")

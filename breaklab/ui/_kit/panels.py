@@ -35,6 +35,8 @@ def redrawing_once() -> Iterator[None]:
     finally:
         _outdated.reset(token)
         for panel in panels:
+            panel._card.add_class("bl-redrawing")
+        for panel in panels:
             panel._refresh(rebuild=True)
 
 
@@ -66,6 +68,8 @@ class Panel(Card):
             waiting_panels[self] = None
             return
         fault = None
+        if rebuild:  # a slider's move is quick, and can do without two more messages
+            self._card.add_class("bl-redrawing")
         with styled():
             try:
                 self._view.value = self._render(current_values(self._inputs), rebuild)
@@ -76,6 +80,7 @@ class Panel(Card):
                 # What is on show belongs to other settings, or to another file.
                 self._view.value, self._message.value = "", error_notice(error)
                 fault = error
+        self._card.remove_class("bl-redrawing")
         mark_cell(self, fault)
 
     def _reset(self) -> None:

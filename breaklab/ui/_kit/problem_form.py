@@ -10,7 +10,7 @@ import ipywidgets as widgets
 from breaklab._errors import InputError
 from breaklab.tables._reading.saved_problems import (
     AttachedFile,
-    Entry,
+    Entries,
     problem_bytes,
     read_problem,
 )
@@ -24,9 +24,9 @@ from breaklab.ui._kit.markup import Card, box, error_notice, notice
 from breaklab.ui._kit.panels import redrawing_once
 from breaklab.ui._kit.typed_controls import text_field
 from breaklab.ui._kit.uploads_and_downloads import SaveButton, Upload, Uploaded
+from breaklab.ui._kit.way_back import WayBack
 
 _OWN = "Your own problem"
-Entries = dict[str, Entry]
 
 
 class ProblemForm(Card, Control):
@@ -80,7 +80,7 @@ class ProblemForm(Card, Control):
         self._parts = [Part("title", "statement"), *(parts or [Part(*fields)])]
         self._blank, self._busy = self._entries(), False
         self._examples = {title: self._example(title, each) for title, each in examples.items()}
-        self._left: Entries | None = None  # the user's own problem, when another took its place
+        self._way_back = WayBack(kind, self._is_private)
         rows = [part.build(self._fields) for part in self._parts]
         Card.__init__(self, "bl-form", *self._toolbar(), *rows)
         self._kept = {name: entries.widget_of(each) for name, each in self._controls.items()}
@@ -88,7 +88,7 @@ class ProblemForm(Card, Control):
         for name, widget in self._kept.items():
             if name not in self._controls or not entries.follows_data(self._controls[name]):
                 keep(widget, "setting", kind, name)
-        keep(self._left_text, "setting", kind, "the problem that was left")
+        self._card.on_msg(lambda _, message, buffers: self._restore(message.get("event")))
         self._load(next(iter(self._examples.values())))
         for control in self._controls.values():
             control._listen(self._edited)
@@ -104,13 +104,10 @@ class ProblemForm(Card, Control):
         self._list.add_class("bl-setting").observe(lambda change: self._choose(change.new), "value")
         self._opener = Upload("Open a problem", ".json", receiver=self._open)
         self._status = self._opener._status
-        self._back = widgets.Button(description="Back to my problem").add_class("bl-hidden")
-        self._back.on_click(lambda _: self._go_back())
-        self._left_text = widgets.Textarea(layout={"display": "none"})
-        self._left_text.observe(lambda change: self._recall(change.new), "value")
+        self._way_back.button.on_click(lambda _: self._go_back())
         save = SaveButton("Save the problem", self._file)
-        buttons = box("bl-upload", self._opener._button), save, self._back
-        return [box("bl-row bl-toolbar", self._list, *buttons), self._status, self._left_text]
+        buttons = box("bl-upload", self._opener._button), save, self._way_back.button
+        return [box("bl-row bl-toolbar", self._list, *buttons), self._status, self._way_back.kept]
 
     def _example(self, title: str, given: Mapping[str, Any]) -> Entries:
         typed = {name: entries.as_entry(self._controls[name], x) for name, x in given.items()}
@@ -132,7 +129,7 @@ class ProblemForm(Card, Control):
     def _is_private(self, typed: Entries) -> bool:
         return any(
             isinstance(entry, AttachedFile)
-            and all(entry != example[name] for example in self._examples.values())
+            and all(entry != example.get(name) for example in self._examples.values())
             for name, entry in typed.items()
         )
 
@@ -197,34 +194,37 @@ class ProblemForm(Card, Control):
             for name, control in self._later.items():  # whose options may follow the form
                 entries.enter(control, typed[name])
 
+    def _restore(self, event: str) -> None:
+        """The page says when it begins and ends putting back what it kept, a value at a time."""
+        self._busy = event == "restoring"
+        self._edited(self._fields["title"])
+
+    def _own(self) -> Entries | None:
+        typed = self._entries()
+        return typed if self._example_on_show() == _OWN and typed != self._blank else None
+
     def _replace(self, typed: Entries, said: str = "") -> None:
-        if self._example_on_show() == _OWN:
-            self._leave(self._entries())
+        if own := self._own():
+            self._way_back.put_aside(own)
         self._load(typed)
         self._status.value = notice(said, "info") if said else ""
 
-    def _leave(self, typed: Entries | None) -> None:
-        keepable = typed and not self._is_private(typed)
-        self._left_text.value = problem_bytes(self._kind, typed or {}).decode() if keepable else ""
-        self._left = typed
-        set_class(self._back, "bl-hidden", typed is None)
-
-    def _recall(self, text: str) -> None:
-        with contextlib.suppress(InputError):
-            self._left = self._checked(read_problem("", text.encode(), self._kind))
-            self._back.remove_class("bl-hidden")
-
     def _go_back(self) -> None:
-        if typed := self._left:
-            self._leave(None)
-            self._replace(typed)
+        if self._way_back.problems:
+            try:  # an earlier release may have left it in the browser
+                typed = self._checked(self._way_back.problems[-1])
+                self._way_back.exchange(self._own())
+                self._load(typed)
+                self._status.value = ""
+            except InputError as error:
+                self._status.value = error_notice(error)
 
     def _choose(self, title: str) -> None:
         if self._busy:
             return
         if title in self._examples:
             self._replace(self._examples[title])
-        elif self._left:
+        elif self._way_back.problems:
             self._go_back()
         else:
             self._replace(self._blank)

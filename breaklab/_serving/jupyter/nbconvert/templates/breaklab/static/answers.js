@@ -31,7 +31,13 @@ const answers = (() => {
 
   function fillIn(cell) {
     standIns.drawGrids(cell);
-    for (const widget of cell.querySelectorAll(`${KEPT}[data-model]`)) {
+    const widgets = [...cell.querySelectorAll(`${KEPT}[data-model]`)];
+    // A workbench is told, so that it works its problem out once, and not after every value.
+    const form = widgets.some((each) => keyIn(each.classList) in kept()) ? cell.querySelector(".bl-form") : null;
+    const tell = (event) => form && models.act(cell.dataset.card, (card) => card.send({ event }));
+    form?.classList.add("bl-restoring");
+    tell("restoring");
+    for (const widget of widgets) {
       const key = keyIn(widget.classList);
       const answer = kept()[key];
       filled.add(key);
@@ -40,6 +46,7 @@ const answers = (() => {
       models.change(widget.dataset.model, answer.value);
       if (wasChecked(key, answer)) models.act(cell.querySelector(".widget-button").dataset.model, models.press);
     }
+    tell("restored");
   }
 
   async function attach(cell) {

@@ -28,7 +28,7 @@ addEventListener("click", (event) => {
     if (files.reduce((sum, file) => sum + file.size, 0) > megabytes * 2 ** 20) {
       if (files.length > 1) return refuse(`Those files come to more than the limit of ${megabytes} MB, and were not sent.`);
       return refuse(`${files[0].name} is larger than the limit of ${megabytes} MB, and was not sent.` +
-        (most > 1 ? "" : " Remove the columns that are not needed, and save it again."));
+        (most > 1 || button.closest(".bl-form") ? "" : " Remove the columns that are not needed, and save it again."));
     }
     const value = [];
     for (const file of files) {
