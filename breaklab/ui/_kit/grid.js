@@ -64,6 +64,17 @@ class GridEditor {
     this.redrawing = false;
   }
 
+  // From a stand-in to the widget that replaces it.
+  handOver() {
+    const { done, undone, tabbedFrom, view: { scroller, note } } = this;
+    return { done, undone, tabbedFrom, said: note.textContent, scrolled: [scroller.scrollLeft, scroller.scrollTop] };
+  }
+
+  takeOver({ said, scrolled, ...history }) {
+    Object.assign(this, history).say(said);
+    this.view.scroller.scrollTo(...scrolled);
+  }
+
   draw() {
     const full = this.rows.length >= this.sizes.rows;
     if (!this.rows.length || (this.isFilled(this.rows.at(-1)) && !full)) this.rows.push(new Map());

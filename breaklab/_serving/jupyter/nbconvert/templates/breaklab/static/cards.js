@@ -39,7 +39,7 @@ const cards = (() => {
     const [{ luminoWidget }] = views;
     const focused = [...cell.querySelectorAll(FOCUSABLE)].indexOf(document.activeElement);
     const { selectionStart, selectionEnd, ariaLabel } = document.activeElement ?? {};
-    const scrolled = [...cell.querySelectorAll(".bl-sheet-cells")].map((each) => [each.scrollLeft, each.scrollTop]);
+    const grids = [...cell.querySelectorAll(".bl-sheet")].map(({ editor }) => editor.handOver());
     const unfolded = [...cell.querySelectorAll("details")].map((details) => details.open);
     const messages = [...cell.querySelectorAll(".bl-too-large")];
     const uploads = [...cell.querySelectorAll(".widget-upload")];
@@ -52,7 +52,7 @@ const cards = (() => {
     nameControls(cell);
     new MutationObserver(() => nameControls(cell)).observe(cell, { childList: true, subtree: true });
     whenShown(cell);
-    cell.querySelectorAll(".bl-sheet-cells").forEach((each, i) => scrolled[i] && each.scrollTo(...scrolled[i]));
+    cell.querySelectorAll(".bl-sheet").forEach(({ editor }, i) => grids[i] && editor.takeOver(grids[i]));
     // A grid may have other columns by now, so its cells are known by name.
     const all = [...cell.querySelectorAll(FOCUSABLE)];
     const named = focused >= 0 && ariaLabel && all[focused]?.ariaLabel !== ariaLabel;
