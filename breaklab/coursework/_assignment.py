@@ -137,7 +137,7 @@ class Assignment:
         given: dict[str, float | str] = {}
         for name, rule in self.given.items():
             if isinstance(rule, Draw):
-                given[name] = _tidy(rule.options[rng.integers(len(rule.options))])
+                given[name] = _tidy(rule.options[int(rng.integers(len(rule.options)))])
             else:
                 given[name] = _tidy(self._apply(rule, given))
         return given

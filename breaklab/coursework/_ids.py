@@ -15,7 +15,7 @@ def normal_id(text: str) -> str:
 
 def as_exported(cell: str) -> str:
     """Without what a spreadsheet or a mail program put around it. Case and zeros are kept."""
-    text = unicodedata.normalize("NFKC", cell).strip()
+    text = unicodedata.normalize("NFKC", cell[:1000]).strip()
     if wrapped := re.fullmatch(r'="(.*)"|[^<>@]*<(.+@.+)>[,;]?|(?:mailto:|\')(.*)', text):
         text = wrapped[1] or wrapped[2] or wrapped[3] or ""
     if re.fullmatch(r"\d+[.,]00?|\d+\.0{4,}", text):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from breaklab.coursework._assignment import Assignment, Given, Part
@@ -17,13 +17,17 @@ _CLOSE = "That is close, but not close enough. If you rounded on the way, keep m
 
 @dataclass(frozen=True)
 class Verdict:
-    """`followed` is right from the student's own earlier answers, which give `from_own`."""
+    """`followed` is right from the student's own earlier answers, which give `from_own`.
+
+    An `absurd` answer is not followed into later parts.
+    """
 
     outcome: Literal["right", "followed", "wrong", "unreadable", "blank"]
     marks: int = 0
     number: float | None = None
     diagnosis: str = ""
     from_own: float | None = None
+    absurd: bool = False
 
 
 def _near(part: Part, numbers: list[float], target: float) -> float | None:
@@ -126,6 +130,8 @@ def judge(
         within = 1100 if slip == _POWER else _ABSURD
         if verdict.marks or listed or _believable(part, verdict.number, right, within):
             own[name] = meant[name] = verdict.number
+        else:
+            verdicts[name] = replace(verdict, absurd=True)
         if slip in (_SIGN, _PERCENT, _POWER):
             meant[name] = right
     return verdicts

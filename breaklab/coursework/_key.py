@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from breaklab._errors import InputError
-from breaklab.coursework._assignment import Assignment, Given
+from breaklab.coursework._assignment import Assignment, Draw, Given
 from breaklab.coursework._assignments import for_lesson, named
 from breaklab.coursework._ids import normal_id, quoted
 from breaklab.coursework._stored import FORMAT, is_number, stored
@@ -25,11 +25,15 @@ class Issued:
 
 @dataclass(frozen=True)
 class Key:
-    """`assignment` is this setting's id, and `name` is the `Assignment`'s."""
+    """`assignment` is this setting's id, and `name` is the `Assignment`'s.
+
+    `own` says that it was a teacher's file, which may have kept the name of the one it copies.
+    """
 
     assignment: str
     lesson: int
     name: str
+    own: bool
     seed: int | None
     site: str
     headers: tuple[str, ...]
@@ -75,21 +79,31 @@ def read_key(content: bytes, name: str) -> Key:
         students[student] = issued
     if len(set(map(normal_id, students))) < len(students):
         raise InputError(f"{name} is damaged: it has one student twice.")
-    return Key(document["assignment"], lesson, task_name, seed, site, tuple(headers), students)
+    own = document.get("own") is True
+    return Key(document["assignment"], lesson, task_name, own, seed, site, tuple(headers), students)
 
 
 def task_of(key: Key, task: Assignment | None = None) -> Assignment:
     """`task` if it fits the key, or else the course's own. A key never says what code to run."""
-    task = task or (named(key.lesson, key.name) if key.name else for_lesson(key.lesson))
+    if task is None and not key.own:
+        task = named(key.lesson, key.name) if key.name else for_lesson(key.lesson)
     if task is None:
         raise InputError(
-            f"The key is for {quoted(key.name)}, which is not an assignment of this release. If it "
-            "is your own, mark it on the command line, and name its file with --assignment."
+            f"The key was made from your own file of {quoted(key.name)}. Mark it on the command "
+            "line, and name that file with --assignment."
+            if key.own
+            else f"The key is for {quoted(key.name)}, which this release lacks. Update breaklab."
         )
     if key.name and task.name != key.name:
         raise InputError(f"The key is for {quoted(key.name)}, and not for {quoted(task.name)}.")
+    numeric = [
+        name
+        for name, rule in task.given.items()
+        if isinstance(rule, Draw) and all(map(is_number, rule.options))
+    ]
     for student, issued in key.students.items():
-        if set(issued.given) != set(task.given) or set(issued.answers) != set(task.parts):
+        fits = set(issued.given) == set(task.given) and set(issued.answers) == set(task.parts)
+        if not (fits and all(is_number(issued.given[name]) for name in numeric)):
             raise InputError(
                 f"The key's numbers and parts for {quoted(student)} are not those of "
                 f"{quoted(task.name)}. One of the two has changed since the paper was made."

@@ -19,6 +19,7 @@ from breaklab.tables._reading.text import is_blank, words
 from breaklab.tables._reading.workbook import HEADER_WITHIN
 
 _NAME_WORDS = r"\b(\w*(?<!user)(?<!user )names?|(pre)?nom|nombre|apellidos?|(cog|sobre)?nome)\b"
+_CANVAS_POSTING = "manual posting.*|(muted ?)+"
 _CANVAS_ASKS = {
     "sis login id": "the name that you log in to Canvas with",
     "sis user id": "your student number",
@@ -65,7 +66,7 @@ def _canvas_students(name: str, header: list[str], rows: list[Row], notes: list[
     for number, row in rows:
         cells = dict(zip(map(words, header), row, strict=False))
         who = words(cells.get("student") or " ".join(row[:2]))
-        if re.match("points possible|manual posting|muted", words(" ".join(row))):
+        if who == "points possible" or re.fullmatch(_CANVAS_POSTING, words(" ".join(row))):
             continue
         made_up = re.fullmatch("[0-9a-f]{32,}", cells.get("sis login id", ""))
         if (who in ("student test", "test student") or made_up) and not cells.get("sis user id"):
@@ -94,12 +95,15 @@ def _name_columns(header: list[str], rows: list[Row], column: int) -> list[int]:
     return [c for c in named if c != column][:2]
 
 
-def _fault(text: str, *, emails: bool, chosen: bool) -> str:
+def _fault(text: str, row: list[str], *, emails: bool, numbers: bool, chosen: bool) -> str:
+    """`emails` and `numbers` say what most of the class have."""
     if is_blank(text):
         return "there is no id"
     if re.fullmatch(r"\d[.,]\d+[eE]\+?\d+", text):
         return f"a spreadsheet has rounded the id to {text}. Export the roster again"
-    if is_email(text) or (is_code(text) and not emails):
+    if not is_email(text) and {"total", "totals", "grand total"} & set(map(words, row)):
+        return "it is a total"
+    if is_email(text) or (is_code(text) and not emails and not (numbers and text.isalpha())):
         return ""
     if chosen and re.fullmatch(r"\w[\w .,'-]{0,99}", text):
         return ""
@@ -157,6 +161,7 @@ def read_roster(content: bytes, name: str, id_column: str | None = None) -> Rost
     ids = [as_exported(cell(row, column)) for _, row in body]
     one_column = all(sum(map(bool, row)) == 1 for _, row in body) and len(header) < 2
     emails = not (one_column or leading) and sum(map(is_email, ids)) > len(ids) / 2
+    numbers = not leading and sum(map(str.isdigit, ids)) > len(ids) / 2
     if top > 0:
         notes.append(f"{name}: the rows above row {rows[top][0]} were taken for a title.")
 
@@ -167,7 +172,9 @@ def read_roster(content: bytes, name: str, id_column: str | None = None) -> Rost
             others = (as_exported(cell(row, c)) for c in spare)
             if not student and (student := next(filter(None, others), "")):
                 notes.append(f"{where} has no {header[column]}. Tell them to type {student}.")
-            if fault := _fault(student, emails=emails, chosen=bool(id_column)):
+            if fault := _fault(
+                student, row, emails=emails, numbers=numbers, chosen=bool(id_column)
+            ):
                 notes.append(f"{where} gets no paper: {fault}.")
                 continue
             by_header = dict(zip(folded, row, strict=False))

@@ -17,7 +17,7 @@ from breaklab.tables._reading.workbook import HEADER_WITHIN, Sheet
 
 MOST_STUDENTS = 5000
 MOST_ROSTER_BYTES = 5 * 2**20
-_MOST_COLUMNS = 1000
+_MOST_COLUMNS = 200  # that are searched for the ids
 
 Row = tuple[int, list[str]]
 
@@ -30,7 +30,7 @@ def cell(row: list[str], column: int) -> str:
 
 
 def _filled(name: str, rows: Iterable[Row]) -> list[Row]:
-    trimmed = ((n, [c.strip() for c in row[:_MOST_COLUMNS]]) for n, row in islice(rows, 2**20))
+    trimmed = ((n, [c.strip() for c in row]) for n, row in islice(rows, 2**20))
     most = MOST_STUDENTS + HEADER_WITHIN
     filled = list(islice(((n, row) for n, row in trimmed if any(row)), most + 1))
     if len(filled) > most:
@@ -96,19 +96,28 @@ def _header_above(rows: list[Row], column: int, first: int) -> int:
     return max(above, key=fitness, default=-1)
 
 
+def _first_in_list(ids: list[str]) -> int:
+    """Where the students start. Among logins, a word is a header only if it is a usual one."""
+    first = next((p for p, text in enumerate(ids) if is_email(text) or _is_number(text)), 0)
+    if first and all(is_email(text) or text.isdigit() for text in ids[first : first + 3]):
+        return first
+    headers = (
+        p + 1
+        for p, text in enumerate(ids[: max(first, 1)])
+        if re.search(_HEADER_WORDS, words(text)) and not (is_email(text) or _is_number(text))
+    )
+    return max(headers, default=0)
+
+
 def found_column(name: str, rows: list[Row]) -> tuple[int, int]:
     """As `named_column`, for the column of emails, or failing that of student numbers."""
-    width = max(len(row) for _, row in rows)
+    width = min(max(len(row) for _, row in rows), _MOST_COLUMNS)
     columns = [[as_exported(cell(row, c)) for _, row in rows] for c in range(width)]
     used = [c for c in range(width) if any(columns[c])]
+    if not used:
+        raise InputError(f"{name} has no ids in its first {_MOST_COLUMNS} columns.")
     if len(used) == 1:
-        ids = columns[used[0]]
-        first = next((p for p, text in enumerate(ids) if is_email(text) or _is_number(text)), 0)
-        if not first and re.fullmatch(_HEADER_WORDS, words(ids[0])) and ids[0].isalpha():
-            first = 1
-        if first > 1 and not re.search(_HEADER_WORDS, words(" ".join(ids[:first]))):
-            first = 0
-        return _header_above(rows, used[0], first), used[0]
+        return _header_above(rows, used[0], _first_in_list(columns[used[0]])), used[0]
 
     emails = {c: len({text.lower() for text in columns[c] if is_email(text)}) for c in used}
     numbers = {c: len(set(filter(_is_number, columns[c]))) for c in used}

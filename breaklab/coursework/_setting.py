@@ -10,6 +10,7 @@ import numpy as np
 
 from breaklab._errors import InputError
 from breaklab.coursework._assignment import Assignment, Given
+from breaklab.coursework._assignments import named
 from breaklab.coursework._ids import normal_id
 from breaklab.coursework._key import Issued, Key, task_of
 from breaklab.coursework._paper import paper
@@ -118,7 +119,8 @@ def make(
             students[student] = Issued(given, task.answers(given), person.name, person.cells)
 
     setting = earlier.assignment if earlier else _setting_id(task, seed)
-    key = Key(setting, task.lesson, task.name, seed, roster.site, roster.headers, students)
+    own = named(task.lesson, task.name) is not task
+    key = Key(setting, task.lesson, task.name, own, seed, roster.site, roster.headers, students)
     numbers = {student: each.given for student, each in students.items()}
     files = {
         "paper.html": paper(task, setting, numbers, asks_for=roster.asks_for),

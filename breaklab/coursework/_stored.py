@@ -21,10 +21,10 @@ def stored(content: bytes, name: str, kind: str, most_bytes: int) -> dict[str, A
     if not text.startswith("{"):
         raise InputError(f"{name} is not a {kind}." if content else f"{name} is empty.")
     try:
-        document: dict[str, Any] = json.loads(text, strict=False)
+        loose = json.loads(text, strict=False)
         # Half of a surrogate pair is good JSON, but no file could be written with it.
-        tidy = json.dumps(document, ensure_ascii=False).encode("utf-8", "replace")
-        document = json.loads(tidy)
+        tidy = json.dumps(loose, ensure_ascii=False).encode("utf-8", "replace")
+        document: dict[str, Any] = json.loads(tidy)
     except (ValueError, RecursionError):
         raise InputError(f"{name} is damaged: it was cut short, or changed by hand.") from None
     version = document.get("format")

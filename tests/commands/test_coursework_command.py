@@ -90,14 +90,14 @@ def test_nothing_to_mark_is_an_error_that_says_why(run):
 
 
 def test_a_teachers_own_file_runs_only_when_they_name_it(run):
-    source = Path(lesson_01.__file__).read_text("utf-8").replace('"repaving"', '"mine.py"')
+    source = Path(lesson_01.__file__).read_text("utf-8").replace("marks=2", "marks=3")
     Path("mine.py").write_text(f"{source}\nopen('ran', 'w').close()", "utf-8")
     assert run("make mine.py --roster class.csv --out set")[0] == 0
     Path("ran").unlink()
     hand_in_for("s01")
     assert "--assignment" in run(MARK)[1]
     assert not Path("ran").exists()
-    assert run(f"{MARK} --assignment mine.py")[0] == 0
+    assert "Out of 14 " in run(f"{MARK} --assignment mine.py")[1]
     Path("mine.py").write_text(source.replace("import exp, log", "import exp"), "utf-8")
     assert "mine.py, line" in run("moodle mine.py --variants 1 --out bank.xml")[1]
 

@@ -58,6 +58,10 @@ def test_diagnoses(typed, words):
     assert words in verdict.diagnosis
 
 
+def test_an_answer_that_is_not_followed_says_so():
+    assert [each.absurd for each in verdicts("0|150|2|")] == [True, False, True, False]
+
+
 def test_the_keys_answer_is_the_one_that_counts():
     key = KEY | {"volume": 360}
     assert [verdicts(typed, key)[1].marks for typed in ("100|360", "100|300")] == [2, 0]

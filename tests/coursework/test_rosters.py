@@ -48,6 +48,11 @@ def test_student_numbers_keep_their_zeros_and_lose_their_decimals(text):
     assert list(read(text).students) == ["00121", "20122"]
 
 
+def test_a_login_at_the_top_of_a_list_is_no_header():
+    assert list(read("sone\ns02\nsthree").students) == ["sone", "s02", "sthree"]
+    assert list(read("Login\nsone\nstwo").students) == ["sone", "stwo"]
+
+
 def test_one_student_however_the_id_is_typed():
     assert {normal_id(each) for each in ("00121", " 121", "121.0", "'0121", "１２１")} == {"121"}
     assert normal_id("S01@Example.org\u200b") == EMAILS[0]
@@ -83,6 +88,7 @@ def test_each_bad_row_is_named():
     assert list(roster.students) == [*EMAILS, "s03@example.org"]
     assert [note.split("row ")[1][0] for note in roster.notes[1:]] == ["2", "4", "5", "7"]
     assert "'D' is someone else" in roster.notes[3]
+    assert len(read("Name,ID\nA,201\nB,202\nC,pending\nTotal,403").notes) == 3
     assert "rounded" in read("20121\n2.0122E+11").notes[1]
     assert "row 4 ('Étudiant 03')" in read(MOODLE, id_column="numero d'identification").notes[1]
 

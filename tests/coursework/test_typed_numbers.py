@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from breaklab.coursework._assignments import for_lesson, lessons
 from breaklab.coursework._typed_numbers import readings
 
 READ = {
@@ -71,3 +72,9 @@ def test_whatever_python_prints_is_read_and_no_text_raises():
         assert readings(text, "m")[0] == float(text.replace(",", ""))
         noise = "".join(rng.choices("0011.,e^x×-/ %$mk()=²⁻٣'", k=rng.randint(1, 9)))
         assert all(abs(each) < float("inf") for each in readings(noise, rng.choice(list(READ))))
+
+
+def test_every_unit_in_the_course_can_be_typed_after_its_number():
+    for unit in {part.unit for lesson in lessons() for part in for_lesson(lesson).parts.values()}:
+        for typed in (unit, unit.upper(), unit.replace("²", "2").replace("³", "^3")):
+            assert readings(f"2.5 {typed}", unit) == readings(f"2,5{typed}", unit) == [2.5], typed

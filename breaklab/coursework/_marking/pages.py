@@ -35,7 +35,7 @@ def _page(task: Assignment, about: str, body: Iterable[str]) -> bytes:
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>{title}: {escape(about)}</title><style>{_style()}</style></head>
 <body><header><p>Lesson {task.lesson} · {escape(about)}</p><h1>{title}</h1></header>
-<main>{content}</main></body></html>
+<main><div>{content}</div></main></body></html>
 """.encode()
 
 
@@ -61,6 +61,8 @@ def _why(task: Assignment, name: str, given: Given, verdicts: dict[str, Verdict]
     why = f"<b>Not right.</b> {as_phrase(verdict.diagnosis, given)}"
     if gaps := [label(task, each) for each in earlier if verdicts[each].number is None]:
         return f"{why} With no number for {' or '.join(gaps)}, there was nothing to follow through."
+    if far := [label(task, each) for each in earlier if verdicts[each].absurd]:
+        return f"{why} What you had for {' and '.join(far)} is too far out to follow through."
     return why
 
 
@@ -150,14 +152,14 @@ def summary_page(marked: Marked) -> bytes:
     body = [f'<p class="score">{headline(marked)}</p>', "<h2>The parts</h2>"]
     earned = parts["Right"] + parts["Followed through"]
     if earned.min() < earned.max():
-        hardest = " and ".join(parts["Part"][earned == earned.min()])
+        hardest = ", ".join(parts["Part"][earned == earned.min()])
         body.append(f"<p>Fewest students earned the marks for {escape(hardest)}.</p>")
     body.append(_table(parts, ([escape(p), *n] for p, *n in parts.itertuples(index=False))))
     if len(mistakes):
         rows = ([n, escape(p), as_phrase(why)] for n, p, why in mistakes.itertuples(index=False))
         body += ["<h2>The commonest mistakes</h2>", _table(mistakes, rows)]
     lists = {
-        "Files that need you": marked.problems,
+        "Problems": marked.problems,
         "To check": [f"{s}: {flag}" for s, each in marked.scripts.items() for flag in each.flags],
         "No hand-in": marked.missing,
     }
