@@ -17,6 +17,7 @@ import io
 import json
 import pkgutil
 import sys
+import tempfile
 import typing
 from collections.abc import Mapping
 from pathlib import Path
@@ -26,7 +27,7 @@ import breaklab
 from breaklab import cli
 from breaklab._paths import DATA, NOTEBOOKS
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
 LISTS = HERE / "c412b87.json", HERE / "since.json"
 PROTOCOLS = "__call__", "__getitem__", "__iter__", "__len__", "__contains__"
 TOWN = [str(DATA / f"towns/synthetic-two-banks-{part}.csv") for part in ("pipes", "breaks")]
@@ -35,9 +36,11 @@ RUNS = {
     "backtest": [*TOWN, "--model", "pooled"],
     "forecast": [*TOWN, "--model", "pooled", "--split", "2011"],
     "solve": [str(DATA / "towns/synthetic-two-banks.inp")],
+    "coursework mark": [str(HERE / "key-1.json"), str(HERE / "hand-in-1.json"), "--out", "marks"],
 }
 # Their keys come from the user's data.
 KEYED_BY_DATA = "dropped", "materials", "head_m", "pressure_m", "flow_m3s", "velocity_ms"
+KEYED_BY_DATA += " .students", "*.parts", "*.outcomes"
 
 
 class _Unwritable:
@@ -155,7 +158,12 @@ def commands():
     yield from _options("breaklab", top)
     for name in listed:
         yield f"breaklab {name}", "command"
-        yield from _options(f"breaklab {name}", _commands_of(name)[1][name])
+        parser = _commands_of(name)[1][name]
+        yield from _options(f"breaklab {name}", parser)
+        for steps in (a for a in parser._actions if isinstance(a, argparse._SubParsersAction)):
+            for step, own_parser in steps.choices.items():
+                yield f"breaklab {name} {step}", "command"
+                yield from _options(f"breaklab {name} {step}", own_parser)
 
 
 def _keys(path, value):
@@ -171,8 +179,12 @@ def _keys(path, value):
 
 def json_keys():
     for command, arguments in RUNS.items():
-        with contextlib.redirect_stdout(io.StringIO()) as printed:
-            cli.main([command, *arguments, "--json"])
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            contextlib.chdir(scratch),
+            contextlib.redirect_stdout(io.StringIO()) as printed,
+        ):
+            cli.main([*command.split(), *arguments, "--json"])
         yield from _keys(f"breaklab {command} --json ", json.loads(printed.getvalue()))
 
 
