@@ -11,6 +11,7 @@ from pathlib import Path
 from breaklab._serving import catalogue
 from breaklab._serving.catalogue import Lesson
 from breaklab._serving.index_notebook import index_notebook, lessons_in_words
+from breaklab.coursework import _assignments
 
 _OWN_PROBLEM, _OWN_CODE = "Bring your own problem:", "If you program, write it yourself:"
 
@@ -39,6 +40,16 @@ def _teaching(page: str, course: list[Lesson]) -> str:
         ]
         for each in course
     ]
+    tasks = [
+        [
+            task.lesson,
+            task.title,
+            sum(p.marks for p in task.parts.values()),
+            sum(task.rubric.values()),
+        ]
+        for task in map(_assignments.for_lesson, _assignments.lessons())
+    ]
+    page = _with_rows(page, "| Lesson | Assignment |", [list(map(str, row)) for row in tasks])
     return _with_rows(_with_rows(page, "| Path |", ways), "| Lesson | Minutes |", lessons)
 
 

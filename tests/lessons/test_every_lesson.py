@@ -42,7 +42,9 @@ def test_it_has_the_shape_of_a_lesson(name):
     assert sum(isinstance(card, Exercise) for card in lesson.cards) >= 3
     assert sum(isinstance(card, Prediction) for card in lesson.cards) >= 3
     links = set(re.findall(r"\]\((.+?)\.ipynb\)", prose))
-    assert links <= {*lessons.NAMES, "index"}
+    companions = catalogue.workbenches() + catalogue.workshops()
+    assert links <= {*lessons.NAMES, "index", *(each.name for each in companions)}
+    assert f"practice({int(name[:2])})" in lessons.sources(name, "code")
     assert set(lessons.NAMES[lessons.NAMES.index(name) + 1 :][:1]) <= links
 
 
