@@ -56,6 +56,8 @@ def as_mathml(tex: str, display: bool) -> str:
         node.text = html.unescape(node.text or "")
         if node.text in {"|", "/"}:
             node.attrib |= {"lspace": "0", "rspace": "0"}
+        elif node.tag == "mi" and re.fullmatch("[Γ-Ω]", node.text):
+            node.set("mathvariant", "normal")  # as in the lessons
     for row in list(maths.iter("mrow")):
         _space_as_tex_does(row)
     return tostring(maths, encoding="unicode", short_empty_elements=False)
