@@ -50,7 +50,7 @@ def _draw_marks(
         }
     draw_network(ax, network, node_labels=names, **marks)
     for text in ax.texts:  # a thick pipe would hide its own label
-        text.set_bbox(_PAD)
+        text.set(bbox=_PAD, size=9)
 
 
 def _draw_scatter(ax: Axes, result: Simulation, time: str, quantity: str) -> tuple[Any, ...]:
@@ -65,7 +65,7 @@ def _draw_scatter(ax: Axes, result: Simulation, time: str, quantity: str) -> tup
     digits = 3 - int(np.floor(np.log10(largest)))
     table[numbers] = table[numbers].round(digits)
     mean, sd = ((found[name] / unit.size).round(digits) for name in ("mean", "sd"))
-    words = mean.map("{:z,.4g}".format) + " ± " + sd.map(lambda x: f"{float(f'{x:.2g}'):g}")
+    words = mean.map("{:z,.4g}".format) + "\n± " + sd.map(lambda x: f"{float(f'{x:.2g}'):g}")
     colour = pd.Series(colours.band, found.index)
     _draw_marks(ax, result, quantity == "pressure", sd / (sd.max() or 1), words, colour)
     sign = " A flow is positive from its pipe's start to its end." * (quantity == "flow")
