@@ -1,7 +1,7 @@
 """The two things that a workshop's cells call."""
 
-import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -32,17 +32,28 @@ def _paired(workshop: str, functions: Sequence[Function]) -> list[tuple[Step, Fu
     return list(zip(steps, functions, strict=False))
 
 
-@contextlib.contextmanager
-def _standing_in(faulty: Sequence[tuple[Step, Function]], caller: Function) -> Iterator[None]:
-    """For a moment, the notebook's names for these functions lead to right ones."""
-    variables = namespace(caller)
-    right = {id(function): step.right for step, function in faulty}
-    theirs = {name: value for name, value in variables.items() if id(value) in right}
-    variables.update({name: right[id(value)] for name, value in theirs.items()})
+def _judge_alone(
+    step: Step, function: Function, faulty: Mapping[int, tuple[Step, Function]]
+) -> tuple[Finding, list[int]]:
+    """With the notebook's names for faulty steps leading, for a moment, to right functions.
+
+    Also the numbers of those that it called, or that have no name there and so may be called.
+    """
+    variables, called = namespace(function), set()
+
+    def stand_in(number: int, /, *arguments: Any, **keywords: Any) -> Any:
+        called.add(number)
+        return faulty[number][0].right(*arguments, **keywords)
+
+    numbers = {id(theirs): number for number, (_, theirs) in faulty.items()}
+    named = {name: value for name, value in variables.items() if id(value) in numbers}
+    variables.update({name: partial(stand_in, numbers[id(value)]) for name, value in named.items()})
     try:
-        yield
+        found = judge(step, function)
     finally:
-        variables.update(theirs)
+        variables.update(named)
+    unnamed = set(faulty) - {numbers[id(value)] for value in named.values()}
+    return found, sorted(called | unnamed)
 
 
 def _not_yet(number: int, found: Finding, note: str = "") -> Verdict:
@@ -73,18 +84,20 @@ def check(workshop: str, /, *functions: Function) -> Verdict:
     if found.state == "unwritten":
         words = "Put your code in place of `raise NotImplementedError`, and run this cell again."
         return Verdict("waiting", f"Step {number} is not written yet.", [words])
-    faulty = {i: pair for i, pair in enumerate(earlier, 1) if judge(*pair).state != "right"}
-    if not faulty:
+    faulty: dict[int, tuple[Step, Function]] = {}
+    for i, pair in enumerate(earlier, 1):
+        if _judge_alone(*pair, faulty)[0].state != "right":
+            faulty[i] = pair
+    alone, suspects = _judge_alone(step, function, faulty) if faulty else (found, [])
+    if not suspects:
         return _not_yet(number, found)
-    with _standing_in(list(faulty.values()), function):
-        alone = judge(step, function)
-    first = " and ".join(f"step {i} (`{each.name}`)" for i, (each, _) in faulty.items())
+    first = " and ".join(f"step {i} (`{faulty[i][0].name}`)" for i in suspects)
     if alone.state == "right":
-        words = f"Go back to {first}. With right code in its place, `{step.name}` passes."
+        words = f"Go back to {first}. With right code there, `{step.name}` passes."
         return Verdict("waiting", f"Step {number} is waiting for an earlier step.", [words])
     note = (
-        f"Go back to {first} first: the fault may lie there. Where `{step.name}` calls that by "
-        "name, right code has stood in for it, and this is what remains."
+        f"Go back to {first} first, since the fault may lie there. Yet even with right code under "
+        f"{'those names' if suspects[1:] else 'that name'}, this case fails."
     )
     return _not_yet(number, alone, note)
 
@@ -110,19 +123,19 @@ def when_written(workshop: str, /, *functions: Function) -> Control:
     """
     pairs = _paired(workshop, functions)
     yours: dict[str, Function] = {}
-    cautions: list[str] = []
+    wrong = ""  # the first step that is not right
     for number, (step, function) in enumerate(pairs, 1):
         found, which = judge(step, function), f"step {number} ({step.name})"
         if found.state == "unwritten":
             return Feed(f"This picture is waiting for {which}. Write it, then run this cell again.")
+        wrong = wrong or which * (found.state != "right")
         if found.state == "broken":
             return Feed(
-                f"This picture is waiting for {which}, whose check says what is wrong. Mend it, "
+                f"This picture is waiting for {wrong}, whose check says what is wrong. Mend it, "
                 "then run this cell again."
             )
-        if found.state == "wrong" and not cautions:
-            cautions.append(caution(f"Do not trust this picture: {which} is not right yet."))
         yours[step.name] = _for_a_picture(step, function, found.as_lists)
+    cautions = [caution(f"Do not trust this picture: {wrong} is not right yet.")] * bool(wrong)
     feed = Feed("")
     feed._publish(SimpleNamespace(**yours, cautions=tuple(cautions)))
     return feed

@@ -108,12 +108,19 @@ def test_a_right_step_is_never_blamed_for_unwritten_ones_before_it(name):
 
 def test_a_step_with_a_slip_of_its_own_hears_of_both():
     source = PLAIN["kaplan-meier"].replace(">= t", "> t - 1e-9 and age > 10")
-    assert "With right code in its place, `survival` passes" in repr(
-        verdict("kaplan-meier", source, 2)
-    )
+    assert "With right code there, `survival` passes" in repr(verdict("kaplan-meier", source, 2))
     said = repr(verdict("kaplan-meier", source.replace("return share", "return 1 - share"), 2))
     assert "Go back to step 1 (`counts`) first" in said
     assert "share that have broken" in said
+
+
+def test_only_the_steps_at_fault_that_it_calls_are_named():
+    source = PLAIN["hardy-cross"].replace("* flow *", "* abs(flow) *")
+    assert "step 1" not in repr(verdict("hardy-cross", source.replace("-sum", "sum"), 2))
+    assert "Go back to step 1 (`head_loss`). With" in repr(verdict("hardy-cross", source, 4))
+    head_loss, correction, iterate, _ = functions(source)
+    found = check("hardy-cross", head_loss, correction, lambda *given: iterate(*given))
+    assert "the fault may lie there" in repr(found)
 
 
 @pytest.mark.parametrize(

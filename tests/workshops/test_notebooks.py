@@ -162,6 +162,13 @@ def test_a_narrow_shared_pipe_slows_hardy_cross():
     assert left[15] > 1000 * left[40]
 
 
+def test_corrections_applied_together_are_still_drawn():
+    together = PLAIN["hardy-cross"].replace("zip(signs, new)", "zip(signs, flows)")
+    shown = page(work_through("hardy-cross", together).cards[-1])
+    assert "<img" in shown
+    assert "step 3 (iterate) is not right yet" in shown
+
+
 def test_two_standard_errors_hold_the_truth_only_with_enough_failures():
     _, failures, holding, _ = numbers(caption("monte-carlo", draws=200, k=1.034))
     assert failures > 50
