@@ -41,7 +41,10 @@ def _of_system(problem: Problem, system: System, step: float) -> SecondMoment:
     modes = {name: fosm(mode, step=step) for name, mode in problem._modes().items()}
     beta = system._combine(mode.beta for mode in modes.values())  # NaN if any of them is
     name = next(n for n, mode in modes.items() if mode.beta == beta or math.isnan(mode.beta))
-    listed = ", ".join(f"{each}: {mode.beta:.3f}" for each, mode in modes.items())
+    listed = ", ".join(
+        f"{each}: " + ("none" if math.isnan(mode.beta) else f"{mode.beta:.3f}")
+        for each, mode in modes.items()
+    )
     note = (
         f"This is the index of mode {name} alone, since one tangent cannot describe a system "
         f"({listed}). For the system's Pf, use form."
@@ -89,8 +92,8 @@ def fosm(problem: Problem, *, step: float = 0.01) -> SecondMoment:
     beta = math.nan if flat else mean / sd
     if flat or abs(beta) > FARTHEST:
         warnings.append(
-            f"The gradient of g at the means is {'zero' if flat else 'nearly zero'}, so its "
-            "tangent there says nothing about failure. Use form or monte_carlo."
+            f"The gradient of g at the means is {'zero' if flat else 'nearly zero beside g'}, "
+            "so its tangent there says nothing about failure. Use form or monte_carlo."
         )
     shares = pd.Series(parts * math.nan if flat else parts / sd**2, problem.names)
     pf = float(special.ndtr(-beta))

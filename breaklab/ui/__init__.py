@@ -11,6 +11,7 @@
 """
 
 from breaklab.ui._kit.controls import choice, slider, stepper, toggle
+from breaklab.ui._kit.following import follow
 from breaklab.ui._kit.long_runs import run
 from breaklab.ui._kit.panels import caution, explore, report
 from breaklab.ui._kit.questions import exercise, predict
@@ -22,6 +23,8 @@ from breaklab.ui._topics.fault_tree import draw_fault_tree
 from breaklab.ui._topics.forecast_pictures import draw_backtest, draw_forecast
 from breaklab.ui._topics.forecast_report import forecast_report
 from breaklab.ui._topics.life_lines import draw_life_lines
+from breaklab.ui._topics.limit_state.form import limit_state_form
+from breaklab.ui._topics.limit_state.report import limit_state_report
 from breaklab.ui._topics.logic_tree import draw_branches
 from breaklab.ui._topics.monte_carlo_card import network_monte_carlo
 from breaklab.ui._topics.network_chooser import choose_network
@@ -63,8 +66,11 @@ __all__ = [
     "draw_trench",
     "exercise",
     "explore",
+    "follow",
     "forecast_report",
     "id_list",
+    "limit_state_form",
+    "limit_state_report",
     "make_paper",
     "mark_hand_ins",
     "moodle_bank",

@@ -34,8 +34,8 @@ def why_no_answer(problem: Problem, surface: Surface, first: Search, alone: bool
             "to take. Use monte_carlo."
         )
     if alone:
-        stuck = len(first.path) == 1
-        what = "g is flat at the start" if stuck else f"it took {len(first.path) - 1} steps"
+        steps = len(first.path) - 1
+        what = f"it took {steps} step{'s' * (steps > 1)}" if steps else "g is flat at the start"
         return (
             f"The search did not converge: {what}, and reached no design point. Use the default "
             "search, which has several starts and a line search."

@@ -16,8 +16,12 @@ from breaklab._errors import InputError
 
 Tone = Literal["info", "right", "wrong", "warning", "error"]
 _MOST_ROWS = 60
-_DECIMAL = re.compile(r"[-+−]?[\d,]+\.\d+")
+_DECIMAL = re.compile(r"[-+−]?[\d,]+\.\d+(e[-+−]\d+)?")
 _to_html = mistune.create_markdown(escape=True, plugins=["math"])
+
+
+class Markup(str):
+    """HTML of our own making, which `report` shows as it is. Escape any user's text in it."""
 
 
 def _unbroken(markup: str) -> str:

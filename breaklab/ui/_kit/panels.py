@@ -14,7 +14,7 @@ from breaklab._errors import InputError
 from breaklab.ui._kit.canvas import Canvas, styled
 from breaklab.ui._kit.controls import Control, NotReady, current_values
 from breaklab.ui._kit.grid import mark_cell
-from breaklab.ui._kit.markup import Card, box, error_notice, notice, plain, table_html
+from breaklab.ui._kit.markup import Card, Markup, box, error_notice, notice, plain, table_html
 from breaklab.ui._kit.typed_controls import keep_if_typed
 from breaklab.ui._kit.uploads_and_downloads import Download
 
@@ -187,6 +187,8 @@ def _part_html(part: object) -> str:
         return table_html(part)
     if isinstance(part, Download):
         return part._repr_html_()
+    if isinstance(part, Markup):
+        return part
     if isinstance(part, Caution):
         return notice(part, "warning")
     return f"<p>{plain(str(part))}</p>"

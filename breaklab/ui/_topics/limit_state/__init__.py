@@ -1,0 +1,1 @@
+"""The limit-state workbench: its `form` and `examples`, and the parts of its `report`."""
