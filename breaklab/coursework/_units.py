@@ -46,6 +46,7 @@ _SPELLINGS: dict[str, tuple[float, dict[str, int]]] = {
     "$ dollar usd cad": (1, {"$": 1}),
     "% percent pct": (0.01, {}),
     "‰": (0.001, {}),
+    "pt": (1, {}),
 }
 _KNOWN = {word: unit for words, unit in _SPELLINGS.items() for word in words.split()}
 _TIMES = {"hundred": 1e2, "k": 1e3, "thousand": 1e3, "million": 1e6, "billion": 1e9, "bn": 1e9}
@@ -114,4 +115,6 @@ def conversion(typed: str, asked: str) -> float | None:
         return theirs.size * theirs.times / (ours.size * ours.times)
     if not theirs.kind and theirs.size == 1 and not strange:  # "12k", or "0.2 breaks" for a rate
         return theirs.times / ours.times if theirs.times != 1 else 1
+    if (top := re.split(r"/|\bper\b", asked)[0]) != asked and conversion(typed, top) == 1:
+        return 1  # "$3", where a price per m³ was asked for
     return None

@@ -35,6 +35,9 @@ READ = {
         "|$1.2 million dollars|US$1200000",
         -500: "-$500|$-500",
     },
+    "dollars per m³": {3: "$3/m3|$3|0.003 $/L"},
+    "kN·m/m": {3: "3 kNm/m|3000 N.m/m|3 kNm"},
+    "points": {3: "3 pts"},
     "million dollars": {1.2: "1.2|1.2 million|1200 k$|$1.2M"},
 }
 UNREAD = (
