@@ -3,13 +3,14 @@
 import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
-from assignments import issued
 
 from breaklab.coursework import Part
-from breaklab.coursework._assignments import lessons
+from breaklab.coursework._assignments import for_lesson, lessons
 from breaklab.coursework._markup import as_html, as_mathml, as_phrase, as_tex, precision
 from breaklab.coursework._texts import solutions
+from breaklab.coursework._variants import variants
 
 
 def words(markup):
@@ -60,8 +61,8 @@ def test_precision(tolerance, margin, said):
 
 @pytest.mark.parametrize("lesson", lessons())
 def test_every_text_of_an_assignment_is_understood(lesson):
-    task, cases = issued(lesson)
-    given = cases[0][0]
+    task = for_lesson(lesson)
+    [given] = variants(task, 1, np.random.default_rng(0))
     texts = [task.story, task.written, *task.rubric, *solutions(task, given).values()]
     for part in task.parts.values():
         texts += [part.ask, *part.mistakes]

@@ -1,6 +1,7 @@
 """The paper's scripts against the Python that they must agree with."""
 
 import hashlib
+import itertools
 import json
 import random
 import shutil
@@ -56,8 +57,8 @@ def test_the_usual_ways_to_type_a_number_get_no_warning():
 
 def test_the_paper_warns_of_all_that_the_marker_cannot_read():
     pieces = [*"01234567890123456789.,.,-+−–eE  x×*·^(%/=$'²⁻³m\u00a0٣", "10", "000", "×10^", "e99"]
-    texts = ["34.9", "2e-4", "1,234", *jumbles(pieces, 1500)]
-    calls = [(text + end, unit) for text in texts for unit in UNITS for end in ("", unit)]
+    typed = zip(jumbles(pieces, 6000), itertools.cycle(UNITS))
+    calls = [(text + end, unit) for text, unit in typed for end in ("", unit)]
     passed = [
         call for call, passes in zip(calls, in_node("isNumber", calls), strict=True) if passes
     ]

@@ -34,7 +34,7 @@ const letter = (box) => box.closest(".part").querySelector("h3").textContent;
 
 function flag(box) {
   box.setAttribute("aria-invalid", isUnread(box));
-  const advice = `This may not be read as a number. Type just one${unitOf(box) && `, in ${unitOf(box)}`}, such as 12.5 or 2.4e-3.`;
+  const advice = `This may not be read as a number. Type just one, such as 12.5 or 2.4e-3${unitOf(box) && ", in the unit shown"}.`;
   $(`unread-${box.name}`).textContent = isUnread(box) ? advice : "";
 }
 

@@ -65,7 +65,7 @@ class _Question:
     def __init__(self, letter: str, unit: str) -> None:
         self.ask, self.reply, self.solution = (widgets.HTMLMath() for _ in range(3))
         # Not kept by the browser: it would come back under other numbers.
-        words = f"Your answer to {letter}" + f", in {unit}" * bool(unit)
+        words = f"{letter} Your answer" + f" ({unit})" * bool(unit)
         self.entry = widgets.Text(description=words, continuous_update=False)
         answer = box("bl-answer", self.entry.add_class("bl-setting"), self.reply, self.solution)
         self.widget = box("bl-stack", self.ask, answer)
