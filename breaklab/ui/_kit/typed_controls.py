@@ -71,7 +71,7 @@ def _as_first_released(start: pd.DataFrame) -> str:
     def quoted(text: str) -> str:
         return '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text
 
-    rows = [start.columns.map(str), *start.itertuples(index=False)]
+    rows = [list(map(str, start.columns)), *map(list, start.itertuples(index=False))]
     cells = [[quoted(cell_text(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) + 2 for column in zip(*cells, strict=True)]
     return "\n".join(
