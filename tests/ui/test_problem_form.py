@@ -134,6 +134,8 @@ def test_there_is_a_way_back_past_any_number_of_examples(bench):
     bench.set("rule", "mine")
     assert bench.form._list.value == "Your own problem"
     bench.choose("In feet")
+    bench.choose("An empty form")
+    assert (bench.form.value["title"], len(bench.form.value["tanks"])) == ("", 0)
     bench.choose("From a file")
     press(bench.form, "Back to my problem")
     assert (bench.form.value["rule"], bench.form._list.value) == ("mine", "Your own problem")

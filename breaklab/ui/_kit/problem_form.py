@@ -26,7 +26,7 @@ from breaklab.ui._kit.typed_controls import text_field
 from breaklab.ui._kit.uploads_and_downloads import SaveButton, Upload, Uploaded
 from breaklab.ui._kit.way_back import WayBack
 
-_OWN = "Your own problem"
+_EMPTY, _OWN = "An empty form", "Your own problem"
 
 
 class ProblemForm(Card, Control):
@@ -100,7 +100,8 @@ class ProblemForm(Card, Control):
         return Values(self._fields)
 
     def _toolbar(self) -> list[widgets.Widget]:
-        self._list = widgets.Dropdown(options=[*self._examples, _OWN], description="Worked example")
+        options = [*self._examples, _EMPTY, _OWN]
+        self._list = widgets.Dropdown(options=options, description="Worked example")
         self._list.add_class("bl-setting").observe(lambda change: self._choose(change.new), "value")
         self._opener = Upload("Open a problem", ".json", receiver=self._open)
         self._status = self._opener._status
@@ -136,7 +137,7 @@ class ProblemForm(Card, Control):
     def _example_on_show(self) -> str:
         typed = self._entries()
         names = [name for name, each in self._controls.items() if not entries.follows_data(each)]
-        for title, example in self._examples.items():
+        for title, example in (self._examples | {_EMPTY: self._blank}).items():
             if all(entries.same(typed[name], example[name]) for name in names):
                 return title
         return _OWN
@@ -200,8 +201,7 @@ class ProblemForm(Card, Control):
         self._edited(self._fields["title"])
 
     def _own(self) -> Entries | None:
-        typed = self._entries()
-        return typed if self._example_on_show() == _OWN and typed != self._blank else None
+        return self._entries() if self._example_on_show() == _OWN else None
 
     def _replace(self, typed: Entries, said: str = "") -> None:
         if own := self._own():
@@ -224,7 +224,7 @@ class ProblemForm(Card, Control):
             return
         if title in self._examples:
             self._replace(self._examples[title])
-        elif self._way_back.problems:
+        elif title == _OWN and self._way_back.problems:
             self._go_back()
         else:
             self._replace(self._blank)
