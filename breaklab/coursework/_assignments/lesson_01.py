@@ -17,11 +17,12 @@ ASSIGNMENT = Assignment(
     A district is to be repaved, and the city wants the new surface left alone for [[years]] years.
     Under it lie cast-iron pipes that are all [[age]] years old. Of these, [[sound]] have never
     broken and [[repaired]] have been repaired. Each break through the new surface will cost
-    [[repair]] dollars.
+    [[repair]] dollars. The figures are synthetic.
 
     This iron first breaks by Weibull's law, $S_1(t) = \exp[-(\lambda_1 t)^p]$. The rate $\lambda_1$
     is [[rate]] per year, and the shape $p$ is [[shape]]. A repaired pipe breaks again at the
-    constant rate $\lambda_2$ of [[repeat]] per year.
+    constant rate $\lambda_2$ of [[repeat]] per year. Give shares and chances as numbers from 0
+    to 1.
     """,
     given={
         "rate": between(0.008, 0.018, step=0.0001),
@@ -85,8 +86,9 @@ ASSIGNMENT = Assignment(
         "breaks": Part(
             r"""
             How many breaks, first and repeated, should that intact pipe have in those years? Use
-            $G + \lambda_2 \int G\,du$, with Simpson's rule for the integral: a sixth of the span,
-            times the sum of the first value, four times the middle value, and the last.
+            $G + \lambda_2 \int G\,du$, where $G(u)$ is the chance that it has broken by age $u$.
+            Take the integral by Simpson's rule: a sixth of the span, times the sum of $G$ at the
+            start, four times $G$ at the middle age, and $G$ at the end.
             """,
             lambda chance, repeat, integral: chance + repeat * integral,
             marks=2,

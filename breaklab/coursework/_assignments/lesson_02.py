@@ -29,13 +29,15 @@ ASSIGNMENT = Assignment(
     story=r"""
     A town is buying the mains of a private estate. The pipes are cast iron, and all [[end]] years
     old. The estate's record covers only the last [[window]] years, since they were [[start]]. It
-    shows [[quiet]] quiet pipes, with no break, and [[broken]] that broke. One of those, under the
-    school road, had [[n]] recorded breaks, the first at age [[first]]. The figures are synthetic.
+    shows [[quiet]] *quiet* pipes, with no break in those years, and [[broken]] that broke. One of
+    these, under the school road, had [[n]] recorded breaks, the first at age [[first]]. The figures
+    are synthetic.
 
     The town's own iron first breaks by $S_1(t) = \exp[-(\lambda_1 t)^p]$, whose density is
     $f_1(t) = p \lambda_1 (\lambda_1 t)^{p-1} S_1(t)$. The rate $\lambda_1$ is [[rate]] per year,
     and the shape $p$ is [[shape]]. A repaired pipe breaks again at the rate $\lambda_2$ of
-    [[repeat]] per year. Use this law throughout, and give chances as numbers from 0 to 1.
+    [[repeat]] per year. Take the estate's pipes to follow this law, and give chances as numbers
+    from 0 to 1.
     """,
     drawing="""
     <svg viewBox="0 0 420 150" font-family="sans-serif" font-size="13" text-anchor="middle">
@@ -159,10 +161,10 @@ ASSIGNMENT = Assignment(
         ),
         "lead": Part(
             r"""
-            The seller claims better iron, with a $\lambda_1$ of only [[claim]] per year. That gives
-            the whole record a $\ln L$ of [[sellers]]. Under the town's law, the broken pipes other
-            than the school road's add up to a $\ln L$ of [[others]]. By how much is the whole
-            record's $\ln L$ higher under the town's law than under the seller's?
+            The seller claims better iron: the same law, but with a $\lambda_1$ of only [[claim]]
+            per year. That gives the whole record a $\ln L$ of [[sellers]]. Under the town's law,
+            the broken pipes other than the school road's add up to a $\ln L$ of [[others]]. By how
+            much is the whole record's $\ln L$ higher under the town's law than under the seller's?
             """,
             lambda rest, school_a, school_b: rest + log(school_a + school_b),
             marks=2,
@@ -180,7 +182,10 @@ ASSIGNMENT = Assignment(
             },
         ),
         "chance": Part(
-            "What is the chance that a quiet pipe has any break in the next [[years]] years?",
+            """
+            By the town's law, what is the chance that a quiet pipe has any break in the next
+            [[years]] years?
+            """,
             lambda hidden, if_repaired, if_intact: hidden * if_repaired + (1 - hidden) * if_intact,
             marks=2,
             possible=(0, 1),
@@ -214,6 +219,9 @@ ASSIGNMENT = Assignment(
             [[chance]] + [[broken]] × [[if_repaired]]) = [[guarantee]] dollars.
             """,
             mistakes={
+                "The guarantee also covers the pipes with a recorded break.": (
+                    lambda renewal, quiet, chance: renewal * quiet * chance
+                ),
                 "The pipes with a recorded break are not like the quiet ones.": (
                     lambda renewal, quiet, broken, chance: renewal * (quiet + broken) * chance
                 ),
@@ -228,7 +236,7 @@ ASSIGNMENT = Assignment(
     rubric={
         "Sets (g) against the cash, and gives advice that follows": 1,
         "Uses (b) to show that a quiet pipe may have broken before the record": 1,
-        "Reads (e): the seller's law is as good under 2, ruled out over 10, doubtful between": 2,
+        "Judges the seller's law by (e): as good under 2, ruled out over 10, doubtful between": 2,
         "Names an assumption, such as a constant repeat rate or no pipe ever replaced": 1,
     },
 )

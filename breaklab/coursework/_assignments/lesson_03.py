@@ -73,7 +73,7 @@ ASSIGNMENT = Assignment(
         "alone": lambda evidence, pipes: evidence / pipes - 2,
     },
     sensible=lambda real, modelled, alone, together: (
-        0.55 < real / modelled < 0.87 and alone < 35 and together > 1.5
+        0.55 < real / modelled < 0.8 and alone < 35 and together > 1.5
     ),
     parts={
         "median": Part(
@@ -88,7 +88,10 @@ ASSIGNMENT = Assignment(
             },
         ),
         "useful": Part(
-            "By her study, what is the chance that a 2-year record gives that median within 25 %?",
+            """
+            A 2-year record has not yet been fitted. By her study, what is the chance that it will
+            give that median within 25 %?
+            """,
             lambda wide, fitted, tried: (100 - wide) * fitted / tried,
             unit="%",
             tolerance=0.01,
@@ -97,7 +100,7 @@ ASSIGNMENT = Assignment(
             A failed fit is not useful: (100 − [[wide]]) × [[fitted]] / [[tried]] = [[useful]] %.
             """,
             mistakes={
-                "That drops the failed fits, but the village's own may be one of them.": (
+                "That drops the failed fits, but this record may be one of them.": (
                     lambda wide: 100 - wide
                 ),
                 "Her percentage is of the fits that did not fail, and not of all the replicates.": (
@@ -140,10 +143,11 @@ ASSIGNMENT = Assignment(
         ),
         "evidence": Part(
             """
-            Her village has [[modelled]] breaks a year. The real one's old invoices, which name no
-            pipes, show only [[real]] a year. As a rough correction, suppose that the real record
-            must hold as many breaks as hers does after (d) years, with both rates steady. How many
-            pipe-years must the real record cover in all? (Ten pipes for three years make 30.)
+            Her village now has [[modelled]] breaks a year. Many years of invoices, which name no
+            pipes, put the real one's present rate at only [[real]]. As a rough correction, suppose
+            that the real record must hold as many breaks as hers does in a window of (d) years,
+            with both rates steady. How many pipe-years must the real record cover in all? (Ten
+            pipes for three years make 30.)
             """,
             lambda needed, modelled, real, pipes: needed * modelled / real * pipes,
             unit="pipe-years",
@@ -213,9 +217,9 @@ ASSIGNMENT = Assignment(
     study, and what you would ask her to do next.
     """,
     rubric={
-        "Uses (b) to show that a fit which does not fail may still be far out": 2,
+        "Uses her 2-year study to show that a fit which does not fail is still often far out": 2,
         "Sets (g) against the fee, and gives advice that follows": 1,
-        "Notes that her village breaks too often, so her law or laying history is wrong": 1,
+        "Notes that her village breaks too often, which casts doubt on her guessed law": 1,
         "Asks for a fitting next step, such as a rerun with other laws or of the pooled pipes": 1,
     },
 )

@@ -187,11 +187,11 @@ ASSIGNMENT = Assignment(
         ),
         "wait": Part(
             r"""
-            The supplier also has a new grade. The town laid [[trial]] pipes of it, at an even pace
-            over the last [[laying]] years, and none has broken. It must beat the steady rate
-            $\lambda$ for which $1 - e^{-\lambda t}$, at the test age, is the iron's share in (a).
-            If no more are laid and none breaks, how many more years until the rule of three shows
-            that it does? Do not round to whole years.
+            The supplier also has a new grade. The town has [[trial]] pipes of it on trial, with
+            ages spread evenly from 0 to [[laying]] years, and none has broken. The trial ends when
+            the rule of three puts their rate below the iron's average: the steady rate $\lambda$
+            for which $1 - e^{-\lambda t}$, at the test age, is the share in (a). If no more are
+            laid and none breaks, how many more years will that take? Do not round to whole years.
             """,
             lambda steady, so_far, trial: (3 / steady - so_far) / trial,
             unit="years",
@@ -201,6 +201,8 @@ ASSIGNMENT = Assignment(
             $\lambda = -\ln(1 - [[iron]] / 100) / [[age]]$ = [[steady]] per year, which takes
             $3/\lambda$ pipe-years. The pipes' mean age is half of [[laying]], so they have
             [[so_far]]. The rest takes (3 / [[steady]] − [[so_far]]) / [[trial]] = [[wait]] years.
+            Even then, the bound holds only for the ages watched. The iron's hazard rises with age,
+            so its average flatters pipes that are younger than the test age.
             """,
             mistakes={
                 "Only the oldest have been watched for all those years. Use the mean age.": (
@@ -216,8 +218,9 @@ ASSIGNMENT = Assignment(
     why the gap might not be due to the material.
     """,
     rubric={
-        "Reads (c) against 0 as about whole laws, and (d) against 3.84 as about the test age": 2,
-        "Weighs (f) in their advice, and does not read 'cannot tell' as 'alike'": 1,
+        "Reads (c) over 0, or (d) over 3.84, as 'different', and otherwise as 'cannot tell'": 1,
+        "Says that (c) tests the whole laws, and (d) only the share broken at the test age": 1,
+        "Advises, treating (f) as a cautious figure and not as the best estimate of the gain": 1,
         "Says that a claim about PVC's life is extrapolated: it is watched only to the test age": 1,
         "Names a confounder, such as the laying period, the diameter or the soil": 1,
     },

@@ -30,8 +30,8 @@ ASSIGNMENT = Assignment(
     title="Short pipes under the railway",
     story=r"""
     A town will lay [[count]] *crossings* under a railway: pipes only [[length]] m long. It can put
-    each in a sleeve, so that a break does not wash out the track. How likely is one to break by age
-    20? The records, which are synthetic, hold no pipe so short. By that age, [[few]] % of the
+    each in a sleeve, so that a break does not wash out the track. How likely is each to break by
+    age 20? The records, which are synthetic, hold no pipe so short. By that age, [[few]] % of the
     town's [[short]] m pipes have had a first break, and [[many]] % of its [[long]] m pipes.
 
     A spreadsheet scales the risk per metre. Two consultants disagree with it, and with each other:
@@ -199,10 +199,11 @@ ASSIGNMENT = Assignment(
         ),
         "extra": Part(
             r"""
-            He has more evidence. Of [[watched]] breaks, each watched for a full year afterwards,
-            [[followed]] were followed by another on the same pipe within that year, though only
-            [[anyone]] % of all pipes break in a year. The repeat rate $\lambda_2$ is [[repeat]] per
-            year. How many more were followed than lesson 1's law, with no clusters, would expect?
+            The second consultant has more evidence. Of [[watched]] breaks, each watched for a full
+            year afterwards, [[followed]] were followed by another on the same pipe within that
+            year, though only [[anyone]] % of all pipes break in a year. The repeat rate $\lambda_2$
+            is [[repeat]] per year. How many more were followed than lesson 1's law, with no
+            clusters, would expect?
             """,
             lambda followed, watched, baseline: followed - watched * baseline,
             unit="breaks",

@@ -13,10 +13,10 @@ ASSIGNMENT = Assignment(
     contract, its manager asks you to check the work, and to say how much to hold in reserve for
     repairs. The figures are synthetic.
 
-    The break log covers [[record]] years, and has [[rows]] rows. Cleaning dropped [[services]] on
-    services, [[doubles]] second reports of the same break, [[orphans]] with no such pipe, and
-    [[early]] from before their pipe was laid. It kept the rest. In the model, the pipes' frailties
-    have a shape $k$ of [[k]]. Do not round any count of breaks to a whole number.
+    The break log covers [[record]] years, and has [[rows]] rows. Cleaning dropped [[services]]
+    breaks on services, [[doubles]] second reports of the same break, [[orphans]] rows with no such
+    pipe, and [[early]] from before their pipe was laid. It kept the rest. In the model, the pipes'
+    frailties have a shape $k$ of [[k]]. Do not round any count of breaks to a whole number.
     """,
     given={
         "record": between(12, 28, step=1),
@@ -64,14 +64,19 @@ ASSIGNMENT = Assignment(
         "winter": lambda cv, yearly: (cv * yearly) ** 2,
         "winters": lambda winter, ahead, level, tilt: winter * (ahead + level + tilt),
     },
-    sensible=lambda cv, ratio, tie: (
-        0.1 < cv < 0.24 and ratio > 0.5 and abs(ratio - 2) > 0.1 and tie < 12
+    sensible=lambda cv, ratio, tie, parameters, yearly, level, tilt: (
+        0.1 < cv < 0.24
+        and ratio > 0.5
+        and abs(ratio - 2) > 0.1
+        and tie < 12
+        # Near what Poisson chance in the log would leave in a fitted level and trend.
+        and 0.5 < parameters / sqrt(yearly * (level + tilt)) < 2
     ),
     parts={
         "unseen": Part(
             """
             Suppose that the rows with no such pipe, and those from before the laying, are real
-            breaks of mains since replaced. What share of the mains' real breaks was dropped?
+            breaks of mains since replaced. What percentage of the mains' real breaks was dropped?
             """,
             lambda lost, kept: 100 * lost / (kept + lost),
             unit="%",
@@ -109,8 +114,9 @@ ASSIGNMENT = Assignment(
         "tie": Part(
             """
             A councillor's street has a pipe [[long]] m long. A typical pipe of that kind and length
-            would have had [[long_due]] breaks, and expects [[long_typical]]. How many breaks on
-            record would give it the same forecast per kilometre as (b)?
+            would have had [[long_due]] breaks, and expects [[long_typical]] in those years. How
+            many breaks on record would give the councillor's pipe the same forecast per kilometre
+            as (b)?
             """,
             lambda z_needed, k, long_due: z_needed * (k + long_due) - k,
             unit="breaks",
@@ -130,11 +136,11 @@ ASSIGNMENT = Assignment(
         ),
         "ratio": Part(
             """
-            A backtest set the model's list against *most past breaks*. Of the pipes on the model's
-            list alone, [[ones]] broke once in the hidden years, [[twos]] twice and [[threes]] three
-            times. Of those on the rule's list alone, [[rule_ones]] broke once and [[rule_twos]]
-            twice. The lesson's test says that a lead must be about twice a certain square root.
-            What is the model's lead in breaks caught, divided by that root?
+            A backtest set the model's list against *most past breaks*. Of the pipes that only the
+            model listed, [[ones]] broke once in the hidden years, [[twos]] twice and [[threes]]
+            three times. Of those that only the rule listed, [[rule_ones]] broke once and
+            [[rule_twos]] twice. To be beyond chance, a lead must be about twice the square root in
+            the lesson's test. What is the model's lead in breaks caught, divided by that root?
             """,
             lambda lead, squares: lead / sqrt(squares),
             marks=2,
@@ -214,9 +220,10 @@ ASSIGNMENT = Assignment(
         ),
     },
     written="""
-    The city holds a reserve of [[held]] dollars. Write the manager a note of 150 words, with your
-    figures. Give the interval on the repair bill, and say whether the reserve is enough. Does the
-    model's list beat the rule of thumb? What does (a) mean for the forecast?
+    The city holds a reserve of [[held]] dollars for those [[ahead]] years. Write the manager a note
+    of 150 words, with your figures. Give the interval on the repair bill, and say whether the
+    reserve is enough. Does the model's list beat the rule of thumb? Given (a), which pipes does the
+    fitted model describe?
     """,
     rubric={
         "Gives the bill as the expected cost ± (g), and sets (g) against the reserve": 2,
