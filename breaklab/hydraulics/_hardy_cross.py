@@ -76,10 +76,12 @@ def _iterate(
         flow, step = flow.copy(), np.zeros(error.size)
         seen = flows[-1] if simultaneous else flow
         for i, (pipes, sign, law) in enumerate(zip(members, signs, laws, strict=True)):
-            loss, slope = law.loss_and_slope(seen[pipes])
             if network._by_hand:
                 found = terms(network, law, seen[pipes])
+                loss = found.loss - found.lift
                 slope = network._exponent * found.ratio + found.lift_slope
+            else:
+                loss, slope = law.loss_and_slope(seen[pipes])
             error[i] = sign @ loss - system.fall[i]
             if seen[pipes].any():
                 step[i] = -error[i] / slope.sum()
@@ -113,7 +115,7 @@ def hardy_cross(
 
     For a `textbook_network` the divisor is n Σ|h/Q| under every law, with its own exponent n. A
     pump's head is a negative loss, and adds |dH/dQ| to the divisor. Pipes left out of the guess
-    follow by continuity. The tolerance shrinks in proportion if the greatest loss is under 50.
+    follow by continuity. The tolerance shrinks in step with the loops' losses, below 50 m.
 
     >>> nodes = {"id": ["R", "A"], "head": [50, None], "demand": [0, 0.03]}
     >>> pipes = {"start": "R", "end": "A", "length": [300, 900], "diameter": 0.1, "roughness": 120}
@@ -131,8 +133,7 @@ def hardy_cross(
     tolerance = positive("tolerance", tolerance)
     if network._is_textbook:
         first = completed_guess(system, {} if guess is None else guess)
-        size = network._scale.head
-        tolerance = max(tolerance * min(size, 1), _ROUNDING * size)
+        tolerance = max(tolerance * network._scale.loops, _ROUNDING * network._scale.head)
     else:
         first = system.tree_flow() if guess is None else checked_guess(system, guess)
     limits = tolerance, count("max_iterations", max_iterations)

@@ -131,6 +131,7 @@ class Scale(NamedTuple):
 
     flow: float = 1.0
     head: float = 1.0
+    loops: float = 1.0  # for Hardy-Cross: 1 at most, and less if the loops lose little
 
 
 class Network:

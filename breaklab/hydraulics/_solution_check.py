@@ -40,7 +40,7 @@ class Balance:
         self.network, self.losses = network, network._losses()
         self._head = max(_HEAD * network._scale.head, slack)
         self._trickle = TRICKLE * network._scale.flow
-        self._pumped = [network._links.index.get_loc(name) for name in network._pumps]
+        self._pumped = [list(network._links.index).index(name) for name in network._pumps]
         start, end = network._ends(network._links)
         self._pipes = np.flatnonzero(network._links.kind == "pipe")
         self._start, self._end = start[self._pipes], end[self._pipes]

@@ -212,6 +212,12 @@ def test_any_scale_of_numbers(flow, k):
         assert list(result.flow / flow) == pytest.approx(unit, abs=1e-6)
 
 
+def test_loops_that_lose_little_beside_a_great_head():
+    pipes = {name: (a, b, 1e-9 * k) for name, (a, b, k) in FIVE.items()} | {"RA": ("R", "A", 1)}
+    net = textbook_network(pipes, INFLOW | {"A": 0}, head={"R": 2e4})
+    assert hardy_cross(net).flow.tolist() == pytest.approx([*FLOWS, 100], abs=0.05)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_names_order_and_directions_do_not_matter(seed):
     rng = np.random.default_rng(seed)

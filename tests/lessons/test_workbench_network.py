@@ -49,7 +49,7 @@ def test_the_page_shows_tigzirt_as_published_and_diagnoses_a_correction():
     )
     step = next(c for c in bench.cards if getattr(c, "_draw", None) is bench["draw_step"])
     assert all(figure in page(step) for figure in (">0.0357<", ">0.1782<"))
-    assert "11.07 m at N4 to 49.9 m at N1" in page(results)
+    assert "11.07 m at N4 to 49.90 m at N1" in page(results)
     press(step, "Next")
     assert all(figure in page(step) for figure in (">0.0647<", ">0.0167<"))
     iteration, loop, answer = (setting._widget for setting in check._settings)

@@ -99,11 +99,13 @@ class TextbookNetwork(Network):
 
     def _rescale(self, system: LoopSystem, flow: FloatArray) -> None:
         most = np.abs(flow).max()
-        heads = [np.nanmax(np.abs(self._law.friction(flow)[0]), initial=0)]
+        loss = np.abs(self._law.friction(flow)[0])
+        heads, looped = [np.nanmax(loss, initial=0)], loss[system.matrix.indices].max(initial=0)
         heads += [np.abs(system.fall).max(initial=0), *(p.shut_off for p in self._pumps.values())]
         if most and not all(1 / _EXTREME < size < _EXTREME for size in (most, max(heads))):
             raise InputError("These flows or losses are too large or too small to work with.")
-        self._scale = Scale(float(most) or 1.0, float(max(heads)) / _USUAL_LOSS or 1.0)
+        head, loops = (float(size) / _USUAL_LOSS or 1.0 for size in (max(heads), looped))
+        self._scale = Scale(float(most) or 1.0, head, min(loops, head, 1.0))
 
     def _losses(self, roughness_factor: FloatArray | float = 1.0) -> TextbookLosses:
         law = replace(self._law, still=_STILL * self._scale.flow)

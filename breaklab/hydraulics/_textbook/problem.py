@@ -205,7 +205,7 @@ def textbook_network(
     nodes = _nodes(links, scale, given | {"places": places})
     level, flows = _known_heads(nodes), nodes.inflow.fillna(0)
     if not (has_datum := bool(level.count())):
-        level[flows.idxmax()] = 0.0
+        level[str(flows.idxmax())] = 0.0
     _refuse_islands(links, level)
     source = level.notna()
     if not has_datum or (source.sum() == 1 and flows[source].any()):

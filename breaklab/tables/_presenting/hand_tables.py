@@ -146,7 +146,7 @@ def hand_table(steps: HardyCross, iteration: int, loop: int | None = None) -> pd
     ['Σ loop 1', '', '', '675.00', '75.00', '−4.500', '']
     """
     table = hand_figures(steps, iteration, loop)
-    _, _, flow, loss, *_ = table
+    _, _, flow, loss, *_ = table.columns
     styles = {name: figures_like(table[name], 4) for name in table.columns[1:]}
     styles |= dict.fromkeys([flow, "ΔQ", "New Q"], figures_like(table[flow]))
     styles[loss] = figures_like(table[loss])

@@ -28,7 +28,9 @@ class _Names:
     def meant(self, typed: str) -> str | None:
         return self._exact.get(typed) or self._folded.get(typed.lower())
 
-    def scan(self, text: str, before: str, after: str = "()") -> tuple[list[tuple[str, ...]], str]:
+    def scan(
+        self, text: str, before: str, after: str = "()"
+    ) -> tuple[list[tuple[str, str, str]], str]:
         """Each name between its two groups, and whatever text could not be read."""
         item, found = re.compile(f"{before}{self.pattern}{after}"), []
         while (match := item.match(text)) and (name := self.meant(match[2])):

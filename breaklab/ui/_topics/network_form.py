@@ -125,7 +125,8 @@ class NetworkForm(ProblemForm):
             columns={"pipes": network_fields.pipe_columns, "nodes": network_fields.node_columns},
             later=method | self._bounds | monte_carlo_settings(),
         )
-        self._outcome, self._read_from = Feed(_WAITING), {}
+        self._outcome = Feed(_WAITING)
+        self._read_from: dict[str, Any] = {}
         self._long = Run(lambda: _opening(self._fields["file"].value), "Solve", 0, {})
         self._long._listen(lambda _: self._follow_long())
         self._summary = report(_summary, outcome=self._outcome)

@@ -47,7 +47,8 @@ def _refuse_unsteppable(network: Network) -> None:
 
 def _clockwise_loops(system: LoopSystem) -> list[dict[str, int]]:
     """Paths run downhill."""
-    plan, names, loops = plan_of(system.network), system.network._pipes.index, []
+    plan, names = plan_of(system.network), system.network._pipes.index
+    loops: list[dict[str, int]] = []
     for found, fall in zip(system.loops, system.fall, strict=True):
         loop = {names[pipe]: sign for pipe, sign in found.items()}
         is_path = system.net_inflow(system.matrix[[len(loops)]].toarray()[0]).any()
@@ -72,7 +73,7 @@ def balanced(typed: Mapping[str, Any]) -> HardyCross:
             loops=loops,
             guess=pd.Series(guess, network._pipes.index),
             simultaneous=typed["order"],
-            tolerance=_CLOSED * typical / min(network._scale.head, 1),
+            tolerance=_CLOSED * typical / network._scale.loops,
             max_iterations=MOST_ITERATIONS,
             allow_cut_off=True,
         )

@@ -55,7 +55,9 @@ def _label(
     sizes = flows.abs() / network.units.flow.size
     style = figures_like(sizes, 4 if few else 3)
     for link, size in sizes.items():
-        words = f"{_short(str(link))}\n" * few + style(size)
+        words = f"{_short(str(link))}\n" * few + (
+            f"{size:,.0f}" if 1000 <= size < 1e9 else style(size)
+        )
         labels.put(words, plan.middles[network._links.index.get_loc(link)], 6, color=colours.model)
 
 
@@ -103,9 +105,10 @@ def draw_iteration(ax: Axes, steps: HardyCross, iteration: int, loop: int | None
 
 def _range(what: str, values: "pd.Series[float]", verdict: "pd.Series[str]", unit: Unit) -> str:
     values, place = values[verdict.index], "at" if what == "Pressure" else "in"
+    style = figures_like(values / unit.size, 4)
     low, high = (
-        f"{unit.say(values[name], 'z.4g').replace('-', '−', int(values[name] < 0))} {place} {name}"
-        for name in (values.idxmin(), values.idxmax())
+        f"{style(values[name] / unit.size)} {unit.name}".strip() + f" {place} {name}"
+        for name in map(str, (values.idxmin(), values.idxmax()))
     )
     said = f"{what} is {low}." if low == high else f"{what} runs from {low} to {high}."
     for kind, colour in ((LOW, "red"), (HIGH, "pink")):
@@ -170,7 +173,8 @@ def draw_solution(
     fills = judged["nodes"].map(_SHADES).dropna().to_dict()
     fills |= dict.fromkeys(solution.cut_off, colours.data)
     shades = judged["links"].map(_SHADES).reindex(solution.flow.index).fillna(colours.model)
-    draw_network(ax, network, flow=solution.flow, pipe_colour=shades, node_colour=fills)
+    marked: dict[str, Any] = {"node_colour": fills, "node_size": dict.fromkeys(fills, 8)}
+    draw_network(ax, network, flow=solution.flow, pipe_colour=shades, **marked)
     small = len(solution.flow) <= _MOST_LABELLED
     _label(ax, network, solution.flow[: None if small else 0], _findings(network, solution, small))
     flows = f"Flows are in {network.units.flow.name}. " * bool(small and network.units.flow.name)

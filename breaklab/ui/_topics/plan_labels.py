@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from breaklab._checks import FloatArray
 
 _AROUND = np.array([[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]])
+_HIDDEN = 0.08  # of its area. A label that would overlap others by more is left out.
 _LETTER, _LINE = 0.64, 1.2  # a letter's width and a line's height, in font sizes
 
 
@@ -42,7 +43,10 @@ class Labeller:
         outside = np.maximum(np.abs(spots) + half - self._edge, 0).sum(axis=1)
         # Other things being equal: near its place, and towards the edge of the page.
         liking = np.hypot(*shifts.T) / 30 * (not gap) - np.hypot(*spots.T) / 1000 * bool(gap)
-        best = spots[np.argmin(crossed + shared / 4 + 10 * outside + liking + order)]
+        chosen = np.argmin(crossed + shared / 4 + 10 * outside + liking + order)
+        if shared[chosen] > _HIDDEN * 4 * half.prod():
+            return
+        best = spots[chosen]
         self._boxes = np.vstack([self._boxes, [*best, *half]])
         x, y = best / self._scale + self._centre
         self._ax.text(x, y, words, ha="center", va="center", size=size, in_layout=False, **style)
