@@ -6,10 +6,12 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 import pytest
+from grids import grid_in
 from lessons import load, numbers, page, parts, press, says
 
 from breaklab.hydraulics import Network, hardy_cross, solve
 from breaklab.tables import tigzirt
+from breaklab.ui._kit.grid import GridWidget
 
 
 @pytest.fixture
@@ -25,7 +27,7 @@ def card_with(lesson, words):
     return next(
         c
         for c in lesson.cards
-        if any(words in w.description for w in parts(c, widgets.ValueWidget))
+        if any(words in w.description for w in parts(c, (widgets.ValueWidget, GridWidget)))
     )
 
 
@@ -78,7 +80,7 @@ def test_the_iterations(cross):
 
 def test_a_guess_is_checked_and_then_used(cross):
     guess, steps = card_with(cross, "Your first guess"), card_with(cross, "Correct the loops")
-    box = parts(guess, widgets.Textarea)[0]
+    box = grid_in(guess, "Your first guess")
     retype(box, "0.8137", "1.0137")
     assert "N1 lacks 0.200 L/s; N2 gets 0.200 L/s too much" in page(guess)
     assert "breaks continuity" in page(steps)
