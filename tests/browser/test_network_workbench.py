@@ -20,4 +20,5 @@ def test_the_five_pipes_are_pasted_over_another_example(page, server):
     expect(page.get_by_role("row", name="Σ loop 2")).to_contain_text("−3.261")
     flows = page.locator("table", has_text="Head loss").locator("td:nth-child(4)")
     expect(flows).to_have_text(["54.908", "26.549", "45.092", "23.451", "8.359"])
+    expect(page.get_by_role("button", name="Save for EPANET")).to_be_hidden()
     assert saved(page, "Save the results").startswith(b"PK")

@@ -45,9 +45,14 @@ def solution_tables(network: Network, solution: Solution) -> dict[str, pd.DataFr
         arriving, leaving = (flow.groupby(links[end]).sum() for end in ("end", "start"))
         demand = demand.fillna(arriving.sub(leaving, fill_value=0))
         lift = np.where(
-            links.index.isin(list(network._pumps)), losses.lift(flow.to_numpy(float))[0], np.nan
+            links.index.isin(list(network._pumps)),
+            losses.lift(np.asarray(flow, dtype=float))[0],
+            np.nan,
         )
-        falls = {"Head loss": losses.friction(flow.to_numpy(float))[0], "Pump's head": lift}
+        falls = {
+            "Head loss": losses.friction(np.asarray(flow, dtype=float))[0],
+            "Pump's head": lift,
+        }
     by_node = {
         "Elevation" if network._is_textbook else "Ground": (nodes.elevation, units.head),
         "Outflow" if network._is_textbook else "Demand": (demand, units.flow),

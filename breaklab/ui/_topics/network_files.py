@@ -32,8 +32,8 @@ class NetworkFiles(Card):
         self, solved: Control, limits: Control, steps: Control, about: Callable[[], list[str]]
     ) -> None:
         self._solved, self._limits, self._steps, self._about = solved, limits, steps, about
-        self._results = SaveButton("Save the results", self._workbook)
-        self._epanet = SaveButton("Save for EPANET", self._inp)
+        self._results = box("bl-row", SaveButton("Save the results", self._workbook))
+        self._epanet = box("bl-row", SaveButton("Save for EPANET", self._inp))
         self._note = widgets.HTML()
         super().__init__("bl-report", box("bl-row", self._results, self._epanet), self._note)
         for control in (solved, limits):

@@ -83,7 +83,7 @@ def _summary(outcome: Solved | Exception) -> Iterator[str]:
     network, solution = outcome
     nodes, links = network.nodes, network.links
     counts = {"node": len(nodes), **links.kind.value_counts().to_dict()}
-    found = ", ".join(f"{n:,} {kind}{'s' * (n > 1)}" for kind, n in counts.items())
+    found = " and ".join(f"{n:,} {kind}{'s' * (n > 1)}" for kind, n in counts.items())
     yield f"The network has {found}."
     for pipe, pump in network._pumps.items():
         yield f"The pump in {pipe} has {pump.equation(network.units)}."
