@@ -4,6 +4,7 @@ import threading
 
 import pytest
 from lessons import page, parts, press
+from servers import wait_until
 
 from breaklab.ui import follow, number, report
 from breaklab.ui._kit import following
@@ -15,6 +16,7 @@ def slow(monkeypatch):
     release, box = threading.Event(), number("Size", value=1)
 
     def double(size):
+        yield 0.5, None
         while size > 1 and not release.wait(0.001):
             following.stop_if_asked()
         yield 1, 2 * size
@@ -37,6 +39,7 @@ def test_long_work_leaves_the_kernel_free_and_can_be_stopped_and_begun_again(slo
     assert "Working" in page(card)
     assert "Twice" not in page(card)
     assert hidden(card) == [work._again]
+    wait_until(lambda: work._bar.value == 0.5)
     press(card, "Stop")
     work._job.join()
     assert "Stopped" in page(card)

@@ -33,7 +33,7 @@ class _Job(threading.Thread):
     def __init__(self, work: Work, values: Mapping[str, Any], bar: widgets.FloatProgress) -> None:
         super().__init__(daemon=True)
         self._work, self._values, self._bar = work, values, bar
-        self._lock = threading.Lock()
+        self._lock, self._share = threading.Lock(), 0.0
         self._when_done: Callable[[], object] | None = None
         self.cancelled = self.done = False
         self.outcome: Any = None
@@ -43,7 +43,8 @@ class _Job(threading.Thread):
             with closing(self._work(**self._values)) as steps:
                 for share, self.outcome in steps:
                     stop_if_asked()
-                    if self._when_done:
+                    self._share = share
+                    if self._when_done:  # until then the bar is out of sight
                         self._bar.value = share
         except _Stopped:
             return
@@ -63,6 +64,8 @@ class _Job(threading.Thread):
                 self._when_done = lambda: loop.call_soon_threadsafe(when_done)
             if self.done:
                 self._when_done = None
+            else:
+                self._bar.value = self._share
 
 
 class Following(Control):
@@ -113,7 +116,6 @@ class Following(Control):
         job = self._job = _Job(self._work, values, self._bar)
         job.start()
         job.join(patience)
-        self._bar.value = 0
         job.leave_running(self._changed)
         self._show()
         return job
