@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from typing import Any
 
 import ipywidgets as widgets
+from IPython.core.getipython import get_ipython
 
 from breaklab._errors import InputError
 from breaklab.ui._kit.controls import Control, NotReady, Setting
@@ -61,7 +62,8 @@ class _Job(threading.Thread):
             self._when_done = when_done
             with suppress(RuntimeError):  # outside a kernel there is no loop
                 loop = asyncio.get_running_loop()
-                self._when_done = lambda: loop.call_soon_threadsafe(when_done)
+                if get_ipython():  # any other program's loop might never get round to it
+                    self._when_done = lambda: loop.call_soon_threadsafe(when_done)
             if self.done:
                 self._when_done = None
             else:
