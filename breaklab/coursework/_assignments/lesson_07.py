@@ -28,7 +28,8 @@ ASSIGNMENT = Assignment(
     A developer asks how high the reservoir of a hillside estate must stand. The highest node, C, is
     [[climb]] m above the lowest, A, and needs a pressure of [[least]] m at the peak hour. No node
     may have more than 54 m at any hour. At the peak, B draws [[draw_b]] L/s, C draws [[draw_c]] L/s
-    and D draws [[draw_d]] L/s. All of it comes through the feed R-A, which then loses [[feed]] m.
+    and D draws [[draw_d]] L/s. A draws nothing. All the water comes through the feed R-A, which
+    loses [[feed]] m at that hour.
 
     | Pipe | Length (m) | Diameter (mm) | First guess (L/s) |
     |---|---|---|---|
@@ -40,7 +41,7 @@ ASSIGNMENT = Assignment(
 
     A flow is positive in the direction of the pipe's name. Loop 1 runs clockwise A → B → D, and
     loop 2 runs clockwise B → C → D. Use $h = 10.67\,L\,Q^{1.852} / (C^{1.852} D^{4.871})$ in SI
-    units, with a Hazen-Williams coefficient of [[c]] for the old pipes and nothing for fittings.
+    units, with a Hazen-Williams $C$ of [[c]] for pipes that have aged, and nothing for fittings.
     """,
     drawing="""
     <svg viewBox="0 0 420 200" font-size="14" text-anchor="middle">
@@ -79,7 +80,8 @@ ASSIGNMENT = Assignment(
         "r_bc": lambda l_bc, c: resistance(l_bc, 100, c),
         "r_dc": lambda l_dc, c: resistance(l_dc, 100, c),
         "q_ad": lambda draw_b, draw_c, draw_d, q_ab: draw_b + draw_c + draw_d - q_ab,
-        "q_bc": lambda q_ab, q_bd, draw_b: q_ab - q_bd - draw_b,
+        # By way of (a), so that a slip at B is followed through in both of C's pipes.
+        "q_bc": lambda draw_c, q_dc: draw_c - q_dc,
         "h_ab": lambda r_ab, q_ab: loss(r_ab, q_ab),
         "h_ad": lambda r_ad, q_ad: loss(r_ad, q_ad),
         "slopes": lambda h_ab, q_ab, h_bd, q_bd, h_ad, q_ad: (
@@ -89,6 +91,9 @@ ASSIGNMENT = Assignment(
         "h_bc": lambda r_bc, q_bc: loss(r_bc, q_bc),
         "h_dc": lambda r_dc, q_dc: loss(r_dc, q_dc),
         "h_shared": lambda r_bd, shared: loss(r_bd, shared),
+        "slopes_2": lambda h_bc, q_bc, h_dc, q_dc, h_shared, shared: (
+            h_bc / q_bc + h_dc / q_dc + h_shared / shared
+        ),
         "new_ab": lambda r_ab, q_ab, first: loss(r_ab, q_ab + first),
         "new_bc": lambda r_bc, q_bc, second: loss(r_bc, q_bc + second),
     },
@@ -101,15 +106,15 @@ ASSIGNMENT = Assignment(
     parts={
         "q_dc": Part(
             "Complete the first guess by continuity. What is the flow in D-C?",
-            lambda draw_c, q_bc: draw_c - q_bc,
+            lambda draw_c, q_ab, q_bd, draw_b: draw_c - (q_ab - q_bd - draw_b),
             unit="L/s",
             solution="""
             A-D carries the rest of the demand, [[q_ad]] L/s. B-C carries [[q_ab]] − [[q_bd]] −
             [[draw_b]] = [[q_bc]] L/s. So D-C brings C the other [[q_dc]] L/s.
             """,
             mistakes={
-                "B-D takes water from B to D as well.": lambda draw_c, q_bc, q_bd: (
-                    draw_c - q_bc - q_bd
+                "B-D takes water from B to D as well.": lambda draw_c, q_ab, draw_b: (
+                    draw_c - (q_ab - draw_b)
                 )
             },
         ),
@@ -166,8 +171,8 @@ ASSIGNMENT = Assignment(
             tolerance=0.03,
             solution=r"""
             B-D now carries [[shared]] L/s and loses [[h_shared]] m. Loop 2 walks it and D-C
-            backwards, so $\sum h = [[h_bc]] - [[h_dc]] - ([[h_shared]])$, and $\Delta Q_2$ =
-            [[second]] L/s.
+            backwards, so $\sum h = [[h_bc]] - [[h_dc]] - ([[h_shared]])$. With $\sum |h/Q|$ =
+            [[slopes_2]], that gives $\Delta Q_2$ = [[second]] L/s.
             """,
             mistakes={
                 r"That corrects both loops together. In turn, B-D takes $\Delta Q_1$ first.": (
@@ -201,8 +206,8 @@ ASSIGNMENT = Assignment(
             unit="m",
             marks=2,
             solution=r"""
-            A-B takes $\Delta Q_1$ and B-C takes $\Delta Q_2$. With the feed, [[feed]] + [[new_ab]]
-            + [[new_bc]] = [[lost]] m.
+            A-B takes $\Delta Q_1$ and B-C takes $\Delta Q_2$. With the feed, the losses are
+            $[[feed]] + [[new_ab]] + [[new_bc]]$ = [[lost]] m.
             """,
             mistakes={
                 "The feed R-A loses head too.": lambda new_ab, new_bc: new_ab + new_bc,
@@ -235,11 +240,11 @@ ASSIGNMENT = Assignment(
     written="""
     Advise the developer in 150 words. Does the design pass both limits? One iteration does not
     balance a network: say how you could tell, and whether it might change your verdict. (The
-    network workbench will finish the job.) Then give one change that would add to the margin at
-    night.
+    network workbench will finish the job.) Would wider pipes alone add to the margin under 54 m?
+    Give one change that would.
     """,
     rubric={
-        "Sets their answer to (h) against 54 m, and gives the verdict that follows": 1,
+        "Sets (h), or the balanced figure, against 54 m, and gives the verdict that follows": 1,
         "Judges balance by the misclosures that remain, or by the loss along a second route": 1,
         "Sets the error that remains, estimated or computed, against the margin": 1,
         "Gives a change that works, such as wider pipes with a lower reservoir, or a valve": 1,

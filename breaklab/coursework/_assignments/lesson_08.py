@@ -55,7 +55,7 @@ ASSIGNMENT = Assignment(
     },
     sensible=lambda z, above, below, rise, night, most, bound, target: (
         0.9 < z < 2
-        and below > above + 8
+        and above + 8 < below < most  # or the first design would fail every night
         and 3 < rise < 16
         and 1 < abs(night - most) < 9
         and abs(bound / target - 1) > 0.15
@@ -95,7 +95,7 @@ ASSIGNMENT = Assignment(
             },
         ),
         "failures": Part(
-            "A consultant simulates this design with [[draws]] draws. How many should fail?",
+            "A consultant simulates this design with [[draws]] draws. How many fail, on average?",
             lambda z, draws: draws * PHI(-z),
             tolerance=0.05,
             solution=r"$[[draws]] \times \Phi(-[[z]])$ = [[failures]].",
@@ -109,7 +109,7 @@ ASSIGNMENT = Assignment(
         "needed": Part(
             """
             How many draws would it take for two standard errors to be [[precision]] % of this
-            design's probability of failure?
+            design's probability of failure? That is not small, so keep the factor $1 - P_f$.
             """,
             lambda pf, precision: 4 * (1 - pf) / (pf * (precision / 100) ** 2),
             marks=2,
@@ -206,13 +206,14 @@ ASSIGNMENT = Assignment(
         ),
     },
     written="""
-    Write 150 words to the council. Does the consultant's short run show that their target is met?
-    Would you raise the reservoir or widen the pipes? What might still make your own probability
-    wrong?
+    Write 150 words to the council. Does the short run of (e) show "zero risk"? Does it show that
+    the consultant's higher reservoir meets the target? Would you raise the reservoir or widen the
+    pipes? What might still make your own probability wrong, and would more draws put that right?
     """,
     rubric={
-        "Sets (e) against the target, and rejects “zero risk” either way": 2,
-        "Sets (g) against the greatest pressure allowed, and chooses accordingly": 1,
+        "Rejects “zero risk”: a run with no failure gives only an upper limit": 1,
+        "Says that the run shows the target to be met only if (e) is under it": 1,
+        "Widens the pipes if (g) is over the pressure allowed; otherwise either will do": 1,
         "Names an assumption: the normal tails, the spreads, or one demand for all": 1,
         "Says that more draws would not cure a wrong assumption": 1,
     },

@@ -25,7 +25,6 @@ ASSIGNMENT = Assignment(
     One engineer writes the limit state as $g = 2 f t / D - p$, and another as $g = f - p D / (2t)$.
     They report different indices. The owner accepts a probability of [[target]] that the main
     bursts in its remaining years, and asks you who is right. Keep four figures in your working.
-    Take $\Phi$ from a table, or from a spreadsheet's `NORM.S.DIST`.
     """,
     given={
         "f": between(240, 360, step=5),
@@ -48,9 +47,9 @@ ASSIGNMENT = Assignment(
         "b": lambda f, sd_t, bore: 2 * f * sd_t / bore,
         "length": lambda a, b, sd_p: hypot(a, b, sd_p),
         "stress": lambda p, bore, t: p * bore / (2 * t),
-        "scatter": lambda stress, sd_f, sd_p, p, sd_t, t: hypot(
-            sd_f, stress * sd_p / p, stress * sd_t / t
-        ),
+        "by_t": lambda stress, sd_t, t: stress * sd_t / t,
+        "by_p": lambda stress, sd_p, p: stress * sd_p / p,
+        "scatter": lambda sd_f, by_t, by_p: hypot(sd_f, by_t, by_p),
         "u_f": lambda cornell, a, length: -cornell * a / length,
         "u_t": lambda wall, t, sd_t: (wall - t) / sd_t,
         "u_p": lambda cornell, sd_p, length: cornell * sd_p / length,
@@ -89,8 +88,8 @@ ASSIGNMENT = Assignment(
             marks=2,
             tolerance=0.01,
             solution=r"""
-            The mean stress is [[stress]] MPa, and the tangent's standard deviation is [[scatter]]
-            MPa. So $([[f]] - [[stress]]) / [[scatter]]$ = [[rewritten]].
+            The mean stress is [[stress]] MPa. Now $\nabla g = ([[sd_f]], [[by_t]], -[[by_p]])$, of
+            length [[scatter]]. So $([[f]] - [[stress]]) / [[scatter]]$ = [[rewritten]].
             """,
             mistakes={
                 "Cornell's index changes with the algebra. Take the slopes of this $g$.": (
@@ -149,9 +148,11 @@ ASSIGNMENT = Assignment(
             },
         ),
         "lifetime": Part(
-            """
+            r"""
             From (d), what is the probability that the main bursts in its remaining [[years]] years,
-            if the years are independent and the wall grows no thinner?
+            if the years are independent and the wall grows no thinner? A four-place table of $\Phi$
+            is too coarse so far out. Use a spreadsheet's `NORM.S.DIST`, or
+            $\Phi(-\beta) \approx e^{-\beta^2/2} / \sqrt{2\pi(\beta^2 + 2)}$.
             """,
             lambda yearly, years: 1 - (1 - yearly) ** years,
             marks=2,
@@ -164,10 +165,11 @@ ASSIGNMENT = Assignment(
             mistakes={"That is for one year.": lambda yearly: yearly},
         ),
         "factor": Part(
-            """
-            The owner wants a rule for mains like this one. The wall's characteristic value is the
-            thickness that 5 % of walls fall below. What partial factor divides it to give the wall
-            at your second point?
+            r"""
+            Suppose that a code aimed at your $\beta$ for mains like this one. The wall's
+            characteristic value is the thickness that 5 % of walls fall below, 1.645 standard
+            deviations under the mean. What partial factor divides it to give the wall at your
+            second point?
             """,
             lambda t, sd_t, design_wall: (t - 1.645 * sd_t) / design_wall,
             tolerance=0.012,
@@ -184,12 +186,13 @@ ASSIGNMENT = Assignment(
     },
     written="""
     Answer the owner in 150 words. Which engineer was right? Does the main meet the target, and
-    which way does the assumption of independent years err? What would you check before you sign?
-    (The limit-state workbench will try another law for the pressure.)
+    which way does the assumption of independent years err? Name a risk that your figure leaves out,
+    and say what you would check before you sign. (The limit-state workbench will try another law
+    for the pressure.)
     """,
     rubric={
         "Explains that neither is: Cornell's index depends on the algebra, and FORM's does not": 1,
-        "Sets (f) against the target, and gives the verdict that follows": 1,
+        "Passes the main if (f) is under the target; otherwise fails it, or calls it unproven": 1,
         "Says that independent years overstate the risk, since wall and steel stay the same": 1,
         "Names a risk that is left out: further corrosion, or a pressure with a longer tail": 1,
         "Proposes a check that follows: a survey of the wall, going by (e), or sampling": 1,

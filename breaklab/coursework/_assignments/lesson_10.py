@@ -52,9 +52,13 @@ ASSIGNMENT = Assignment(
     work against each other. The thrust is small, so take $N = 0$ throughout. Keep four figures in
     your working.
 
-    | Bedding angle | 30° | 45° | 60° | 90° | 120° |
-    |---|---|---|---|---|---|
-    | $c_M$ | 0.234 | 0.210 | 0.189 | 0.157 | 0.138 |
+    | Bedding angle | $c_M$ |
+    |---|---|
+    | 30° | 0.234 |
+    | 45° | 0.210 |
+    | 60° | 0.189 |
+    | 90° | 0.157 |
+    | 120° | 0.138 |
     """,
     drawing="""
     <svg viewBox="0 0 420 200" font-size="14" text-anchor="middle">
@@ -222,8 +226,8 @@ ASSIGNMENT = Assignment(
         ),
         "grouted": Part(
             """
-            Grout would give a bed of [[grouted_bed]]°. Find the index after grouting, with the same
-            coefficients of variation.
+            Suppose that grout, pumped in under pressure, makes the pipe bear as if laid on a bed of
+            [[grouted_bed]]°. Find the index then, with the same coefficients of variation.
             """,
             lambda collapse, eased, cv_wall, cv_load: cornell(collapse, eased, cv_wall, cv_load),
             marks=2,
@@ -246,12 +250,12 @@ ASSIGNMENT = Assignment(
     written="""
     The contractor says: "Concrete cracks. This pipe would have cracked in the trench on your
     drawings too, and a crack does no harm." Advise the owner in 150 words, with your figures. Is
-    the contractor right? Should the sewer be accepted, grouted or laid again? What would you check
-    before you sign?
+    the contractor right on each point, given that strengths and loads scatter? Should the sewer be
+    accepted, grouted or laid again? What would you check before you sign?
     """,
     rubric={
         "Finds from (c) to (e) that a pipe of average strength cracks as built, not as drawn": 1,
-        "Allows that, with scatter, some pipes crack even when laid as drawn": 1,
+        "Allows that scatter can crack a pipe laid as drawn, the more so the nearer (e) is to 1": 1,
         "Tells a first crack from a collapse, and credits the reserve to the steel": 1,
         "Accepts if (g) meets the target, grouts if only (h) does, and otherwise lays again": 1,
         "Names a check, such as the crack's width, the tensile strength, or the index by FORM": 1,

@@ -82,7 +82,10 @@ ASSIGNMENT = Assignment(
     ),
     parts={
         "rr2": Part(
-            "The consultant uses $RR_2$, the plain mean of the rates. Find it, for cast iron.",
+            """
+            The consultant uses $RR_2$, the plain mean of the rates at the two medians. Find it, for
+            cast iron.
+            """,
             lambda rate_a, rate_b: (rate_a + rate_b) / 2,
             unit="per km",
             tolerance=0.01,
@@ -228,8 +231,8 @@ ASSIGNMENT = Assignment(
         ),
     },
     written="""
-    Write 150 words to the planner, with your figures. Are the crews on call enough? Explain why the
-    consultant's rate and the Poisson interval should not settle that. The data behind HAZUS may
+    Write 150 words to the planner, with your figures. Are the crews on call enough? Explain why (a)
+    and (c) fall short of (d), and why (f) should not settle the matter. The data behind HAZUS may
     stop at 100 cm/s: would a cap there change the expected repairs, or the chance of being late?
     """,
     rubric={

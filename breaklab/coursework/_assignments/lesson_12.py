@@ -25,9 +25,9 @@ ASSIGNMENT = Assignment(
     lesson=12,
     title="Can the overhaul wait?",
     story=r"""
-    A spillway is due for an overhaul at the age of [[overhaul]]. Its owner asks whether its
-    reliability will stay above [[target]] until then. It needs all [[piers]] of its concrete piers,
-    and at least one of its two anchorages. Take their failures as independent.
+    A new spillway is to have its first overhaul at the age of [[overhaul]]. Its owner asks whether
+    its reliability will stay above [[target]] until then. It needs all [[piers]] of its concrete
+    piers, and at least one of its two anchorages. Take their failures as independent.
 
     The only evidence on the piers is one old pier of the same design at another dam. It is graded
     every year. Its four states are 85 to 100, 55 to 84, 25 to 54 and 0 to 24. Its design life is
@@ -125,7 +125,8 @@ ASSIGNMENT = Assignment(
             lambda assumed_mean, failure: (assumed_mean - failure) / SPREAD,
             solution=r"""
             $100 - t$ is [[assumed_index]], in the state whose bottom is [[assumed_low]]. It was at
-            that state's top [[assumed_tau]] years before, so $\mu$ = [[assumed_mean]] and $\beta$ =
+            that state's top [[assumed_tau]] years before, and the mean slides to the bottom in
+            [[crossing]] years and then stops. So $\mu$ = [[assumed_mean]] and $\beta$ =
             [[assumed]].
             """,
             mistakes={
@@ -225,10 +226,10 @@ ASSIGNMENT = Assignment(
         ),
     },
     written="""
-    Advise the owner in 150 words, with your figures: can the overhaul wait? Say whether the
-    consultant's assumption flatters the old pier. The consultant adds: "My own law passes a
-    Kolmogorov-Smirnov test on 50 computed points, so it is proven." Answer that, and say what is
-    still assumed in your own result.
+    Advise the owner in 150 words, with your figures: can the overhaul wait until the planned age?
+    Say whether the consultant's assumption flatters the old pier at its latest report. The
+    consultant adds: "My own law passes a Kolmogorov-Smirnov test on 50 computed points, so it is
+    proven." Answer that, and say what is still assumed in your own result.
     """,
     rubric={
         "Sets (g) against one minus the target, and brings the overhaul forward if it is higher": 2,

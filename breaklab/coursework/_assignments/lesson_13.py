@@ -39,6 +39,11 @@ def plan(pipes: list[Pipe], rank: Callable[[Pipe], float], price: float, left: f
     return bought
 
 
+def listed(pipes: list[Pipe]) -> str:
+    *others, last = (f"the {pipe.name}" for pipe in pipes)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def no_near_tie(pipes: list[Pipe], rank: Callable[[Pipe], float]) -> bool:
     return all(high > 1.04 * low for low, high in pairwise(sorted(map(rank, pipes))))
 
@@ -103,8 +108,8 @@ ASSIGNMENT = Assignment(
         "values": lambda pipes, hours, price: ", ".join(
             f"{pipe.name} {1000 * hours * value_of(pipe) / price:.2f}" for pipe in pipes
         ),
-        "risky_names": lambda risky: " and the ".join(pipe.name for pipe in risky),
-        "best_names": lambda best: " and the ".join(pipe.name for pipe in best),
+        "risky_names": lambda risky: listed(risky),
+        "best_names": lambda best: listed(best),
         "spent": lambda best, price: price * sum(pipe.length for pipe in best),
         "avoided": lambda best: sum(pipe.breaks - pipe.if_new for pipe in best),
         "if_bad": lambda by_risk, n_bad, n_trunk, q_trunk, hours: (
@@ -162,7 +167,7 @@ ASSIGNMENT = Assignment(
             unit="m³",
             marks=2,
             solution=r"""
-            Going down the risks of (b), the budget buys the [[risky_names]]. A renewal saves
+            Going down the risks of (b), the budget buys [[risky_names]]. A renewal saves
             $(N - N_\text{new})\,q\,T$, so the plan saves [[by_risk]] m³.
             """,
             mistakes={
@@ -177,7 +182,7 @@ ASSIGNMENT = Assignment(
             unit="m³",
             marks=2,
             solution="""
-            The values, in litres for each dollar, are: [[values]]. The budget buys the
+            The values, in litres for each dollar, are: [[values]]. The budget buys
             [[best_names]], which save [[by_value]] m³.
             """,
             mistakes={
@@ -206,9 +211,9 @@ ASSIGNMENT = Assignment(
         ),
         "by_speed": Part(
             """
-            Instead, the budget could pay for a standby crew and spare parts. Nothing is renewed,
-            but every repair of these four pipes takes [[faster]] hours. How much water does that
-            save?
+            Instead, the budget could pay for spare parts and a share in a standby crew. Nothing is
+            renewed, but every repair of these four pipes takes [[faster]] hours. How much water
+            does that save?
             """,
             lambda risk, faster, hours: risk * (1 - faster / hours),
             unit="m³",

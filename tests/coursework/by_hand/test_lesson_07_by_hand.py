@@ -1,5 +1,5 @@
 import pytest
-from assignments import earns_full_marks, issued, r3, r4
+from assignments import earns_full_marks, issued, r3, r4, sit
 
 from breaklab.hydraulics import Network, hardy_cross
 
@@ -17,8 +17,10 @@ def layout(given):
     return {name: (given[f"l_{name}"], sizes[name] / 1000) for name in PIPES}, flow
 
 
-def by_hand(**given):
+def by_hand(slip=0, **given):
     pipes, flow = layout(given)
+    flow["bc"] += slip
+    flow["dc"] -= slip
 
     def h(name):
         length, bore = pipes[name]
@@ -39,6 +41,19 @@ def by_hand(**given):
 
 def test_a_calculator_earns_full_marks():
     earns_full_marks(7, by_hand)
+
+
+def test_a_slip_in_continuity_at_b_costs_only_its_own_mark():
+    task, cases = issued(7)
+    lost = [
+        [
+            name
+            for name, verdict in sit(task, given, by_hand(0.5, **given)).items()
+            if not verdict.marks
+        ]
+        for given, _ in cases[:50]
+    ]
+    assert lost.count(["q_dc"]) >= 48  # a correction may come out too near zero to follow
 
 
 def test_the_corrections_are_the_packages():

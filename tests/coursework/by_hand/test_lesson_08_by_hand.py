@@ -29,6 +29,10 @@ def test_a_calculator_earns_full_marks():
     earns_full_marks(8, by_hand)
 
 
+def test_the_first_design_passes_at_night_too():
+    assert all(given["below"] < given["most"] for given, _ in issued(8)[1])
+
+
 def test_simulation_finds_the_same_risk_and_both_cures_meet_the_target():
     u, v = np.random.default_rng(0).normal(size=(2, 1_000_000))
     for given, answers in issued(8)[1][:4]:

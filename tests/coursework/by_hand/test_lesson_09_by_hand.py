@@ -31,7 +31,7 @@ def by_hand(bore, f, cv_f, t, cv_t, p, cv_p, years, target):
         "wall": r3(t + sd_t * first[1]),
         "beta": beta,
         "share": r3(100 * (second[1] / beta) ** 2),
-        "lifetime": r3(years * r3(stats.norm.sf(beta))),
+        "lifetime": r3(years * r3(np.exp(-(beta**2) / 2) / np.sqrt(6.283 * (beta**2 + 2)))),
         "factor": r3(r3(t - 1.64 * sd_t) / r3(t + sd_t * second[1])),
     }
 
