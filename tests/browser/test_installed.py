@@ -14,7 +14,7 @@ from hosted import call, environment, works_as_an_app
 from playwright.sync_api import expect
 from servers import listening, started, unused_port, wait_until
 
-from breaklab._serving.catalogue import apps
+from breaklab._serving.catalogue import apps, workbenches, workshops
 from breaklab.hydraulics import write_inp
 from breaklab.tables import tigzirt
 
@@ -93,6 +93,7 @@ def commands_work(venv, folder, lesson="07-hardy-cross"):
     with started("serve", launcher=launcher, **options) as server:
         page = requests.get(f"{server.url}/voila/render/{lesson}.ipynb", timeout=180).text
         index = requests.get(server.url, timeout=60).text
+    assert len(list(folder.glob("mine/work*/*.ipynb"))) == len(workbenches() + workshops())
     assert index.count('viewBox="0 0 300 110"') == len(lessons.NAMES)
     assert "Misclosure" in page  # from the glossary
     assert "What to remember" in page

@@ -20,6 +20,8 @@ from servers import (
     watch,
 )
 
+from breaklab._serving.catalogue import workbenches
+
 expect.set_options(timeout=60_000)
 TOO_WIDE = """selector => [...document.querySelectorAll(selector)]
     .filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.textContent)"""
@@ -83,6 +85,22 @@ def test_a_lesson_renders_with_no_outside_help(page, server, name):
     assert fits_on_a_phone(page)
     assert page.evaluate(TOO_WIDE, ".bl-prose mjx-container[display]") == []
     assert faults == []
+
+
+@pytest.mark.parametrize("workbench", workbenches(), ids=lambda each: each.name)
+def test_a_workbench_opens_from_the_index_with_no_outside_help(page, server, workbench):
+    faults = watch(page, server)
+    page.goto(server.url)
+    page.get_by_role("link", name=workbench.title).click()
+    wait_until_alive(page)
+    expect(page.locator("[data-card] > :not(.lm-Widget)")).to_have_count(0)
+    expect(page.locator("main")).not_to_contain_text(re.compile(r"\$|\*\*"), use_inner_text=True)
+    assert page.locator("mjx-merror, .bl-error, .bl-broken, img:not([alt])").count() == 0
+    assert fits_on_a_phone(page)
+    page.locator("main").get_by_role("link", name="All lessons").click()
+    expect(page.locator("h1")).to_have_text("Why water networks fail")
+    assert faults == []
+    assert "cannot be prepared ahead" not in server.log
 
 
 def test_answers_and_a_dragged_slider(page, server):

@@ -1,6 +1,7 @@
 """A lesson is listed by its own notebook, and by nothing else."""
 
 import json
+import re
 import runpy
 import shutil
 from pathlib import Path
@@ -42,6 +43,30 @@ def add_lesson(root, opening=OPENING, **metadata):
 
 def test_the_lists_agree_with_the_notebooks():
     assert [path.name for path, _ in out_of_date(ROOT)] == [], "python notebooks/make_lists.py"
+
+
+def test_a_lesson_leads_to_its_workbench_and_its_workshop():
+    ending = nbformat.read(ROOT / "notebooks/07-hardy-cross.ipynb", as_version=4).cells[-1].source
+    assert re.findall(r"\((work.+?)\.ipynb", ending) == [
+        "workbenches/network",
+        "workshops/hardy-cross",
+    ]
+
+
+def test_workbenches_and_workshops_are_kept_as_lessons_are():
+    for each in catalogue.workbenches() + catalogue.workshops():
+        cells = nbformat.read(ROOT / f"notebooks/{each.name}.ipynb", as_version=4).cells
+        code = [cell for cell in cells if cell.cell_type == "code"]
+        assert not any(cell.outputs or cell.execution_count for cell in code), each.name
+        assert max(len(cell.source.splitlines()) for cell in code) <= 28, each.name
+        assert cells[-1].source.endswith("[All lessons](../index.ipynb)"), each.name
+
+
+def test_a_workbench_that_does_not_say_what_it_is_gets_named(copy):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# Floats")])
+    nbformat.write(notebook, copy / "notebooks/workbenches/floats.ipynb")
+    with pytest.raises(InputError, match=r"floats\.ipynb must open as the other workbenches"):
+        catalogue.workbenches(copy / "notebooks")
 
 
 def test_a_new_notebook_and_its_picture_are_listed_everywhere(copy):

@@ -85,4 +85,8 @@ def test_a_learners_copy_is_never_overwritten(tmp_path):
     assert mine.read_text() == "my work"
     assert gone.read_bytes() == (NOTEBOOKS / gone.name).read_bytes()
     assert (tmp_path / "glossary.md").is_file()
+    for notebook in tmp_path.rglob("*.ipynb"):
+        links = re.findall(r"\]\(([\w./-]+\.ipynb)", notebook.read_text("utf-8"))
+        assert [link for link in links if not (notebook.parent / link).is_file()] == []
+    assert len(list(tmp_path.glob("workshops/*.ipynb"))) == 6
     assert (tmp_path / "data" / "towns" / "synthetic-gatineau-pipes.csv").is_file()
