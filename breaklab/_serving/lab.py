@@ -35,12 +35,19 @@ def copy_course(folder: Path) -> list[Path]:
     return changed
 
 
+def _use_own_defaults() -> None:
+    """So that JupyterLab does not ask about its news. The user's own settings still come first."""
+    paths = [str(Path(__file__).with_name("jupyter")), os.environ.get("JUPYTER_CONFIG_PATH", "")]
+    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, paths))
+
+
 def open_lab(folder: Path, port: int | None, browser: bool) -> int:
     port = free_port("127.0.0.1", port, usual=8888)
     for name in copy_course(folder):
         print(f"Kept your {name}. For the course's version, rename yours and run this again.")
     print(f"Your copy of the course is in {folder.resolve()}", flush=True)
     use_own_jupyter_files()
+    _use_own_defaults()
 
     from jupyterlab.labapp import LabApp
 
