@@ -65,12 +65,16 @@ def own_frames(error: BaseException, function: Callable[..., Any]) -> list[tuple
     return [(frame, line) for frame, line in frames if frame.f_globals is namespace(function)]
 
 
+def owner_of(frame: FrameType) -> str:
+    """The function of the notebook's own in which this one is defined, or which it is."""
+    return frame.f_code.co_qualname.partition(".")[0]
+
+
 def place_of(error: BaseException, function: Callable[..., Any]) -> str:
     """The last of the student's own lines that the error passed through."""
     for frame, number in own_frames(error, function)[-1:]:
         source = linecache.getline(frame.f_code.co_filename, number).strip()
-        owner = frame.f_code.co_qualname.partition(".")[0]
-        return f"{source}\n(in {owner}, line {number} of its cell)".strip()
+        return f"{source}\n(in {owner_of(frame)}, line {number} of its cell)".strip()
     return ""
 
 

@@ -1,6 +1,7 @@
 """The two things that a workshop's cells call."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -61,6 +62,20 @@ def _not_yet(number: int, found: Finding, note: str = "") -> Verdict:
     return Verdict("wrong", heading, [note, found.reason], found.evidence)
 
 
+def _misfit(step: Step, function: Function, list_only: Mapping[int, tuple[Step, Function]]) -> str:
+    """Two steps may each be right, while one hands an array to the other, which needs a list."""
+    if not list_only:
+        return ""
+    alone, called = _judge_alone(step, function, list_only)
+    if alone.state != "right" or not called:
+        return ""
+    names = " and ".join(f"`{list_only[i][0].name}`" for i in called)
+    return (
+        f"Your {names} passed with lists, but not with numpy arrays, which this step uses. Convert "
+        "with `list(...)` there. Beware that `a[:]` copies a list, but not an array."
+    )
+
+
 def check(workshop: str, /, *functions: Function) -> Verdict:
     """Judge the last of `functions`, which are the workshop's steps in order, from the first.
 
@@ -85,12 +100,16 @@ def check(workshop: str, /, *functions: Function) -> Verdict:
         words = "Put your code in place of `raise NotImplementedError`, and run this cell again."
         return Verdict("waiting", f"Step {number} is not written yet.", [words])
     faulty: dict[int, tuple[Step, Function]] = {}
+    list_only: dict[int, tuple[Step, Function]] = {}
     for i, pair in enumerate(earlier, 1):
-        if _judge_alone(*pair, faulty)[0].state != "right":
+        if (before := _judge_alone(*pair, faulty)[0]).state != "right":
             faulty[i] = pair
+        elif before.as_lists:
+            list_only[i] = pair
     alone, suspects = _judge_alone(step, function, faulty) if faulty else (found, [])
     if not suspects:
-        return _not_yet(number, found)
+        reason = _misfit(step, function, list_only) or found.reason
+        return _not_yet(number, replace(found, reason=reason))
     first = " and ".join(f"step {i} (`{faulty[i][0].name}`)" for i in suspects)
     if alone.state == "right":
         words = f"Go back to {first}. With right code there, `{step.name}` passes."

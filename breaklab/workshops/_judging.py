@@ -10,6 +10,7 @@ import numpy as np
 
 from breaklab.workshops._calling import Call, Endless, call, holds_numbers, own_frames, place_of
 from breaklab.workshops._steps import Answer, Case, Step
+from breaklab.workshops._stops import why_it_stopped
 
 # A step that is "wrong" gives numbers that can be drawn. One that is "broken" does not.
 State = Literal["right", "unwritten", "wrong", "broken"]
@@ -71,25 +72,6 @@ def _likely_slip(step: Step, trials: list[_Trial], failed: list[_Trial]) -> str:
     return max(scores, key=scores.__getitem__, default="")
 
 
-def _why_it_stopped(step: Step, function: Callable[..., Any], error: BaseException) -> str:
-    if isinstance(error, Endless):
-        return "It was still running after several seconds. Does a loop never end?"
-    if isinstance(error, TypeError) and error.__traceback__ and not error.__traceback__.tb_next:
-        return f"Keep the stub's arguments: `{step.name}({', '.join(step.parameters)})`."
-    owners = [
-        frame.f_code.co_qualname.partition(".")[0] for frame, _ in own_frames(error, function)
-    ]
-    if isinstance(error, TypeError | AttributeError) and len(set(owners)) > 1:
-        return (
-            f"It stopped inside `{owners[-1]}`, so look at what that was given. If it is written "
-            "for numpy arrays and got a list, convert with `np.array`."
-        )
-    arithmetic = isinstance(error, ArithmeticError) or any(
-        words in str(error) for words in ("domain error", "expected a positive", "complex")
-    )
-    return f"It stopped with an error. {step.pitfall * arithmetic}"
-
-
 def _why_it_is_no_number(step: Step, returned: Any) -> str:
     if returned is None:
         return f"It returned nothing. End it with `return`, and {step.returns}."
@@ -105,7 +87,7 @@ def _diagnose(
     if error := result.error:
         shown = {} if isinstance(error, Endless) else {"Error": f"{type(error).__name__}: {error}"}
         shown["Your line"] = place_of(error, function)
-        return "broken", _why_it_stopped(step, function, error), shown
+        return "broken", why_it_stopped(step, function, error), shown
     if (got := result.numbers) is None:
         shown = {"Yours": reprlib.repr(result.returned)}
         return "broken", _why_it_is_no_number(step, result.returned), shown
@@ -120,11 +102,18 @@ def _diagnose(
         return state, slip, shown
     if not fits:
         came, wanted = _shape_in_words(got.shape), _shape_in_words(expected.values.shape)
-        return state, f"It returned {came}. It should return {step.returns}: here, {wanted}.", shown
+        here = f": here, {wanted}" * (wanted not in step.returns)
+        return state, f"It returned {came}. It should return {step.returns}{here}.", shown
     if not finite:
         return state, f"It returned nan (not a number) or inf (infinity). {step.pitfall}", shown
     if np.allclose(got, expected.values, rtol=0.005, atol=0):
         return state, "It is close. Have you rounded a constant, or the result?", shown
+    if got.shape == (2,) and (agree := np.isclose(got, expected.values, atol=0)).any():
+        return (
+            state,
+            f"Only the {'second' if agree[0] else 'first'} number is wrong. {_NO_SLIP}",
+            shown,
+        )
     return state, _NO_SLIP, shown
 
 

@@ -38,6 +38,15 @@ def first_step(body):
         ("return np.full((2, 2), np.nan)", "nan (not a number)"),
         ("return np.ones((2, 2))", "none of the usual slips"),
         ("ages[0] = 1; return ages, ages", "It changed `ages`"),
+        ("return ages[0] ^ 0.5", "A power is `**`"),
+        ("return np.array(ages) ^ 0.5", "A power is `**`"),
+        ("return list(ages) - list(ages)", "Make it an array first"),
+        ("return np.array(ages) > 0 and True", "got a whole array"),
+        ("n = 2; return n(n - 1)", "Is a `*` missing"),
+        ("sum = sum(ages)", "read before it is set"),
+        ("return log(ages)", "`np.log`"),
+        ("return range(reliabilities[0])", "`range` takes whole numbers"),
+        ("return plot_points((ages, reliabilities))", "unpack it with `*`"),
         ("raise SystemExit", "SystemExit"),
         ("return plot_points(ages, reliabilities)", "RecursionError"),
         ("return np.log(agse)", "NameError: name 'agse' is not defined"),
@@ -68,6 +77,25 @@ def test_a_list_given_to_an_earlier_step_that_needs_an_array():
     said = repr(verdict("monte-carlo", source.replace("rng)))", "rng))])"), 4))
     assert "It stopped inside `failed_share`" in said
     assert "Your line: return (margins <= 0).mean()" in said
+
+
+def test_an_error_in_a_steps_inner_function_is_not_laid_at_another_steps_door():
+    source = PLAIN["hl-rf"].replace(
+        "        last, u = u, jump(u, margin(u),", "        g = 1.0; jump(u, g,"
+    )
+    assert "It stopped with an error. A value is called" in repr(verdict("hl-rf", source, 4))
+
+
+def test_an_array_given_to_an_earlier_step_that_needs_a_list():
+    source = PLAIN["hl-rf"].replace("list(u)", "u[:]").replace("- here", "- margin(u)")
+    assert verdict("hl-rf", source, 2).passed
+    said = repr(verdict("hl-rf", source.replace("[0.0] * len(laws)", "np.zeros(len(laws))"), 4))
+    assert "Your `gradient` passed with lists, but not with numpy arrays" in said
+
+
+def test_the_wrong_half_of_a_pair_is_named():
+    source = PLAIN["truncated-likelihood"].replace("** (p - 1)", "** p - 1")
+    assert "Only the second number is wrong" in repr(verdict("truncated-likelihood", source, 1))
 
 
 def test_other_arguments_than_the_stubs():

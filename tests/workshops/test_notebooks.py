@@ -3,11 +3,13 @@
 import functools
 import inspect
 import re
+from types import SimpleNamespace
 
 import lessons
 import numpy as np
 import pytest
 from lessons import numbers, page
+from matplotlib.figure import Figure
 from workshop_solutions import NUMPY, PLAIN
 from workshop_student import functions, work_through
 
@@ -19,6 +21,7 @@ from breaklab.workshops._methods import WORKSHOPS
 each_workshop = pytest.mark.parametrize("name", WORKSHOPS)
 IRON, PIPE = (0.0124, 1.206, 0.149), (21, 41, 2, 27)
 FIVE = [10, 30, 20, 35, 40], [True, True, False, False, False], 30
+SIDE_BY_SIDE = [0.012, 0.008], [(900, 0.15, 120), (900, 0.15, 95)], [[1, -1]]
 TWO = [20, 50], [0.9, 0.4]
 # For each step, the arguments of the example in its prose, and the figures that the prose gives.
 EXAMPLES = {
@@ -32,12 +35,15 @@ EXAMPLES = {
     "hardy-cross": [
         ((0.0025, 200, 0.06, 95), "6.3"),
         (([0.003, -0.007], [0.7, -10.1]), "0.00303"),
+        (SIDE_BY_SIDE, "0.011155 0.008845"),
+        (SIDE_BY_SIDE, "0.011163 0.008837"),
     ],
     "monte-carlo": [None, None, ((0.2, 100), "0.04")],
     "hl-rf": [
         (([-1, 2], [normal(30, 3), normal(20, 4)]), "27 28"),
         ((lambda u: 10 + 3 * u[0] - 4 * u[1], [0, 0]), "3 -4"),
         (([0, 0], 10, [3, -4]), "-1.2 1.6"),
+        ((lambda x: x[0] - x[1], [normal(30, 3), normal(20, 4)]), "2"),
     ],
     "weibull-plot": [
         (([20], [0.9]), "2.996 -2.250"),
@@ -176,6 +182,14 @@ def test_two_standard_errors_hold_the_truth_only_with_enough_failures():
     _, failures, holding, _ = numbers(caption("monte-carlo", draws=200, k=1.2))
     assert 0.5 < failures < 1.5
     assert holding <= 16
+
+
+def test_a_run_far_above_the_exact_pf_is_still_in_the_picture():
+    workshop, ax = solved("monte-carlo"), Figure().subplots()
+    yours = SimpleNamespace(simulate=lambda *_: (1 / 30, 0.03), cautions=())
+    words, *_ = workshop["draw_runs"](ax, yours, draws=30, k=1.25)
+    assert ax.get_ylim()[1] > 1 / 30 / workshop["exact_pf"](1.25) > 30
+    assert "0.027 failures" in words
 
 
 def test_the_search_settles_on_both_mains_and_on_the_cubic_only_with_short_jumps():

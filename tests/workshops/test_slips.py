@@ -2,8 +2,9 @@
 
 import pytest
 from workshop_solutions import PLAIN
-from workshop_student import definitions, verdict
+from workshop_student import definitions, functions
 
+from breaklab.workshops._judging import judge
 from breaklab.workshops._methods import WORKSHOPS
 
 EACH_BREAK = "[a for a, b in zip(ages, broke) if b]"
@@ -12,6 +13,8 @@ PHI = "NormalDist().cdf(value)"
 SLIPS = {
     ("kaplan-meier", "counts"): [
         (">=", ">", "Use `>=`"),
+        ("return n, d", "return n - d, d", "`elif`"),
+        ("    n =", "    ages = ages[:1]\n    n =", "Only the first pipe"),
         (" and b]", "]", "censored pipe is counted as a break"),
         ("age in ages if", f"age in {EACH_BREAK} if", "missing from n"),
         ("age in ages if", "age, b in zip(ages, broke) if not b or", "censored before"),
@@ -30,6 +33,8 @@ SLIPS = {
         ("*= 1 - d / n", "= 1 - d / n if d else share", "last factor"),
         ("*= 1 - d / n", "-= d / n", "subtracted"),
         ("return ", "return 1 - ", "share that have broken"),
+        ("share = 1", "share = 1; ages = sorted(ages)", "no longer belong together"),
+        ("sorted(set(ages))", "range(int(t) + 1)", "Only whole years"),
         ("age <= t", "True", "whole record"),
     ],
     ("kaplan-meier", "standard_error"): [
@@ -77,6 +82,7 @@ SLIPS = {
         ("sum(math.log(a + b)", "math.log(math.prod(map(sum, pairs))) #", "0 to a computer"),
         ("log(a", "log10(a", "base 10"),
         ("return ", "return -", "minimiser"),
+        ("in pairs)", "in pairs[-1:])", "Only the last pipe"),
         ("(a + b)", "(a + b) / len(pairs)", "the mean"),
     ],
     ("hardy-cross", "head_loss"): [
@@ -115,6 +121,11 @@ SLIPS = {
     ("hardy-cross", "balance"): [
         ("flows = iterate", "return iterate", "after one iteration"),
         (("flows = iterate", "raise"), ("iterate", "return flows #"), "first guess"),
+        (
+            ("flows = iterate(flows", "200"),
+            ("iterate(list(flows)", "3"),
+            "Keep what `iterate` returns",
+        ),
         ("abs(total)", "total", "Test the size"),
         ("all(", "any(", "one loop has closed"),
     ],
@@ -137,6 +148,7 @@ SLIPS = {
     ],
     ("monte-carlo", "standard_error"): [
         ("math.sqrt", "", "root is missing"),
+        (("math.sqrt", "/ n)"), ("", "/ n) ** 1 / 2"), "then halves"),
         (" * (1 - pf)", "", "1 − Pf"),
         (" / n)", ") / n", "inside the square root"),
         (" / n", "", "one draw"),
@@ -150,6 +162,7 @@ SLIPS = {
         ("draw(*demand, n, rng)", "demand[0]", "Q stays"),
         ("g(qs, cs)", "g(cs, qs)", "C before Q"),
         ("pf = ", "pf = 1 - ", "are safe"),
+        ("failed_share(g(qs, cs))", "np.mean(g(np.c_[qs[:499]], cs) <= 0)", "with one C"),
         ("pf, standard", "pf, 2 * standard", "is 2s"),
         ("pf, standard_error(pf, n)", "standard_error(pf, n), pf", "wrong way round"),
     ],
@@ -180,6 +193,7 @@ SLIPS = {
     ],
     ("hl-rf", "reliability_index"): [
         ("sign * ", "", "β is negative"),
+        ("margin(u) > 0", "g([law.mean() for law in laws]) > 0", "at the medians"),
         ("math.nan", "math.hypot(*u)", "hops between two points"),
         ("math.dist(last, u) < 1e-5", "True", "after one jump"),
         ("hypot(*u)", "hypot(*u) ** 2", "β²"),
@@ -193,6 +207,7 @@ SLIPS = {
         ("log(r)", "log(1 - r)", "uses 1 − R"),
         ("math.log(-", "(-", "only one logarithm"),
         ("math.log(t)", "t", "age itself"),
+        ("return x, y", "return list(zip(x, y))", "list of points"),
         ("return x, y", "return y, x", "wrong way round"),
     ],
     ("weibull-plot", "straight_line"): [
@@ -213,6 +228,7 @@ SLIPS = {
         ("map(abs, gaps)", "gaps", "above the law"),
         ("max(map(abs, gaps))", "-min(gaps)", "below the law"),
         ("max(map(abs, gaps))", "np.mean(np.abs(gaps))", "mean gap"),
+        ("max(map(abs, gaps))", "abs(max(gaps))", "too late"),
         ("t / scale", "t * scale", "as a rate"),
         ("r - math", "r - 1 + math", "1 − R"),
         ("reliabilities)]", "reliabilities) if t > 0 and 0 < r < 1]", "Every point counts"),
@@ -226,7 +242,7 @@ def with_slip(workshop, name, right, wrong):
     for old, new in edits:
         assert old in steps[name]
         steps[name] = steps[name].replace(old, new)
-    return "\n\n".join(steps.values()), list(steps).index(name) + 1
+    return functions("\n\n".join(steps.values()))[list(steps).index(name)]
 
 
 @pytest.mark.parametrize(
@@ -236,8 +252,8 @@ def with_slip(workshop, name, right, wrong):
 def test_each_slip_is_named(workshop, step):
     said = []
     for right, wrong, words in SLIPS[workshop, step.name]:
-        found = verdict(workshop, *with_slip(workshop, step.name, right, wrong))
-        said.append(" ".join(found._sentences))
-        assert not found.passed, wrong
+        found = judge(step, with_slip(workshop, step.name, right, wrong))
+        said.append(found.reason)
+        assert found.state != "right", wrong
         assert words in said[-1], f"{wrong}: {found!r}"
     assert [slip for slip in step.slips if not any(slip in each for each in said)] == []

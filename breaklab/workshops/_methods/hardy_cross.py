@@ -205,6 +205,8 @@ STEPS = (
                 partial(_balance, worst=lambda sums: min(abs(sums)))
             ),
         },
+        pitfall="This network should settle. Keep what `iterate` returns, find the losses afresh "
+        "each time, and give each its sign in the loop.",
         tolerance=1e-5,
         floor=5e-8,
     ),

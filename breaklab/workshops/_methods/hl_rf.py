@@ -98,7 +98,8 @@ def _searches() -> Iterator[Case]:
     burst, ratio, backwards, product, cubic = _FORMULAS
     hopping: _Laws = [(normal, 10, 5), (normal, 9.9, 5)]
     asked = [(burst, _BURST), (ratio, _BURST), (burst, _SURGE), (backwards, _BURST)]
-    for text, laws in [*asked, (product, _THREE), (cubic, hopping)]:
+    skewed: _Laws = [(lognormal, 20, 10), (normal, 19, 2)]  # the means are safe, the origin fails
+    for text, laws in [*asked, (burst, skewed), (product, _THREE), (cubic, hopping)]:
         made, written = _made(laws)
         yield Case((_FORMULAS[text], made), written=written | {"g": f"lambda x: {text}"})
 
@@ -206,8 +207,13 @@ STEPS = (
         _reliability_index,
         _searches,
         {
-            "The sign is lost. Here the origin itself fails, so β is negative.": (
+            "The sign is lost. Here the margin at u = 0 is below zero, so β is negative.": (
                 lambda g, laws: abs(_reliability_index(g, laws))
+            ),
+            "The sign is taken at the means. The origin, u = 0, is at the medians.": (
+                lambda g, laws: np.copysign(
+                    _reliability_index(g, laws), g([law.mean() for law in laws])
+                )
             ),
             "This search hops between two points for ever, and its last distance is not β. "
             "Return `np.nan` if 50 jumps do not settle.": _last_distance,

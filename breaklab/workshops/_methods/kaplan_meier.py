@@ -24,7 +24,7 @@ _BY_HAND: list[_Record] = [
 
 
 def _records() -> Iterator[_Record]:
-    """Whole years make ties. The oldest pipe is intact, so that survival never reaches zero."""
+    """Coarse ages make ties. The oldest pipe is intact, so that survival never reaches zero."""
     yield from _BY_HAND
     rng = np.random.default_rng(1)
     for size in (6, 7, 8, 10, 14, 20, 40):
@@ -95,6 +95,12 @@ _COUNTING: dict[str, Callable[..., Any]] = {
     "A pipe whose age is exactly `t` did reach `t`, so it is at risk. Use `>=`, not `>`.": (
         lambda a, b, t: (sum(a > t), sum(b[a == t]))
     ),
+    "A pipe that breaks at `t` was at risk, so it counts in n and in d. Is there an `elif`?": (
+        lambda a, b, t: (sum(a >= t) - sum(b[a == t]), sum(b[a == t]))
+    ),
+    "Only the first pipe is counted. Is `return` inside your `for`?": (
+        lambda a, b, t: (a[0] >= t, b[0] and a[0] == t)
+    ),
     "A censored pipe is counted as a break. Count in d only the pipes for which `broke` is true.": (
         lambda a, b, t: (sum(a >= t), sum(a == t))
     ),
@@ -157,6 +163,12 @@ STEPS = (
             ),
             "That is the share that have broken. Survival is the rest.": (
                 _on_counts(lambda n, d: 1 - _through(n, d))
+            ),
+            "The ages are sorted and `broke` is not, so they no longer belong together.": (
+                lambda a, b, t: _survival(sorted(a), b, t)
+            ),
+            "Only whole years are tried. Go through the ages on record, such as 12.5.": (
+                _on_arrays(lambda a, b, t: _survival(a, b & (a % 1 == 0), t))
             ),
             "The product runs over the whole record. Stop at `t`.": (
                 lambda a, b, t: _survival(a, b, np.inf)

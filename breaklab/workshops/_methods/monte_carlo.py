@@ -77,6 +77,11 @@ def _is_flat(got: FloatArray) -> bool:
     return bool(3 * got.std() < np.ptp(got) < 3.8 * got.std())
 
 
+def _is_of_other_draws(got: FloatArray, pf: float, n: int) -> bool:
+    """Near the right Pf, yet no whole number of failures in n."""
+    return bool(abs(got[0] - pf) < 0.1 and abs(got[0] * n - np.round(got[0] * n)) > 1e-6)
+
+
 STEPS = (
     Step(
         "draw",
@@ -138,6 +143,9 @@ STEPS = (
             "The factor 1 − Pf is missing. That will do only for a small Pf.": (
                 lambda pf, n: np.sqrt(pf / n)
             ),
+            "`** 1 / 2` raises to the power 1, and then halves. Write `** 0.5`.": (
+                lambda pf, n: pf * (1 - pf) / n / 2
+            ),
             "N belongs inside the square root.": lambda pf, n: np.sqrt(pf * (1 - pf)) / n,
             "That is the spread of one draw. Divide by N, inside the square root.": (
                 lambda pf, n: np.sqrt(pf * (1 - pf))
@@ -170,6 +178,9 @@ STEPS = (
             ),
             "That is the share that are safe.": (
                 lambda g, q, c, n, _: Estimate(1 - _exact(g, q, c), n)
+            ),
+            "That is not a share of n draws. Pair each Q with one C, by `zip`, and not with all.": (
+                lambda g, q, c, n, _: Like(lambda got: _is_of_other_draws(got, _exact(g, q, c), n))
             ),
             "The second number is 2s. Return s itself.": (
                 lambda g, q, c, n, _: Estimate(_exact(g, q, c), n, times=2)

@@ -216,6 +216,9 @@ STEPS = (
             "The sign is changed, as for a minimiser. Return ln L itself.": (
                 _of_histories(lambda a, b: -np.log(a + b).sum())
             ),
+            "Only the last pipe counts. Add each to the total, with `+=`.": (
+                _of_histories(lambda a, b: np.log(a + b)[-1])
+            ),
             "That is the mean over the pipes. Return the sum.": (
                 _of_histories(lambda a, b: np.log(a + b).mean())
             ),

@@ -120,6 +120,9 @@ STEPS = (
             "x is the age itself. It should be ln t.": (
                 _of_points(lambda t, r: (t, np.log(-np.log(r))))
             ),
+            "That is a list of points. Return all the x in one list, and all the y in another.": (
+                lambda t, r: np.transpose(_plot_points(t, r))
+            ),
             "The two are the wrong way round. Return x first, then y.": (
                 lambda t, r: _plot_points(t, r)[::-1]
             ),
@@ -184,6 +187,9 @@ STEPS = (
             ),
             "Only points below the law count here. Take each gap's size before the largest.": (
                 _of_gaps(lambda gaps: -gaps.min())
+            ),
+            "`abs` comes too late. Take each gap's size first, and then the largest.": (
+                _of_gaps(lambda gaps: abs(gaps.max()))
             ),
             "That is the mean gap. Return the largest.": _of_gaps(lambda gaps: abs(gaps).mean()),
             "η is a scale, and you have used it as a rate. Divide the age by it.": (
