@@ -17,7 +17,7 @@ import platformdirs
 from breaklab._paths import DATA
 
 PACKAGE = Path(__file__).resolve().parents[2]
-_LIBRARIES = "ipywidgets", "matplotlib", "mistune", "numpy", "pandas", "pillow", "scipy"
+_LIBRARIES = "anywidget ipywidgets matplotlib mistune numpy pandas pillow scipy"
 OUTPUTS = "outputs.json"
 
 
@@ -33,7 +33,7 @@ def _file_digest(path: Path, *stamp: int) -> str:
 
 @functools.cache
 def _versions() -> str:
-    return " ".join([sys.version, *map(metadata.version, _LIBRARIES)])
+    return " ".join([sys.version, *map(metadata.version, _LIBRARIES.split())])
 
 
 def package_digest() -> str:

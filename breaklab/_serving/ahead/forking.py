@@ -5,6 +5,7 @@ far end of a new line. A process learns that it is no longer wanted when its lin
 """
 
 import contextlib
+import ctypes
 import gc
 import os
 import signal
@@ -26,6 +27,8 @@ def fork_on_request(line: socket.socket) -> tuple[str, socket.socket]:
     """Returns only in a copy, with what it was asked for and its own line."""
     gc.collect()
     gc.freeze()  # or the collector would write on every object, and so unshare it
+    with contextlib.suppress(AttributeError):  # only glibc has it
+        ctypes.CDLL(None).malloc_trim(0)  # it keeps the pages that drawing has freed
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # copies that end leave nothing to wait for
     while True:
         try:
