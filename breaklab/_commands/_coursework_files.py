@@ -53,7 +53,8 @@ def hand_in_files(
     paths: Iterable[Path], ours: Iterable[Path], unread: list[str]
 ) -> Iterator[tuple[str, bytes]]:
     """Each file once. In folders, `ours` are passed over. Any failure is added to `unread`."""
-    skipped, files = {path.resolve() for path in ours}, {}
+    skipped = {path.resolve() for path in ours}
+    files: dict[Path, Path] = {}
     for path in paths:
         if not path.exists():
             raise InputError(f"{path}: there is no such file or folder.")

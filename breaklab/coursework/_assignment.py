@@ -34,7 +34,7 @@ def one_of(*options: float | str) -> Draw:
     """A given number or word, from a list."""
     if not options:
         raise InputError("one_of needs at least one option.")
-    return Draw(options)
+    return Draw([_tidy(option) for option in options])
 
 
 def _tidy(value: Any) -> Any:
@@ -109,8 +109,8 @@ class Assignment:
                     raise InputError(f"{self.name}: {name} needs {min(later)}, a later part.")
             self._check_blanks(part.solution, set(names))
         self._parts_under(self.sensible)
-        asks = (part.ask for part in self.parts.values())
-        for text in (self.story, self.written, self.drawing, *asks):
+        asks = (text for part in self.parts.values() for text in (part.ask, *part.mistakes))
+        for text in (self.story, self.written, self.drawing, *self.rubric, *asks):
             self._check_blanks(text, set(self.given))
             if any(BLANK.search(maths) for maths in re.findall(r"\$\$?[^$]+\$\$?", text)):
                 raise InputError(f"{self.name}: write each [[number]] outside the $maths$.")
@@ -135,19 +135,23 @@ class Assignment:
 
     def _draw(self, rng: np.random.Generator) -> Given:
         given: dict[str, float | str] = {}
+        sizes = [len(rule.options) for rule in self.given.values() if isinstance(rule, Draw)]
+        picks = iter(rng.integers(np.array(sizes, dtype=int)).tolist())
         for name, rule in self.given.items():
             if isinstance(rule, Draw):
-                given[name] = _tidy(rule.options[int(rng.integers(len(rule.options)))])
+                given[name] = rule.options[next(picks)]
             else:
                 given[name] = _tidy(self._apply(rule, given))
         return given
 
     def _apply(self, formula: Formula, known: dict[str, Any]) -> Any:
         """Adds to `known` the steps of working that it takes on the way."""
+        arguments = {}
         for name in _needs(formula):
             if name not in known:
                 known[name] = self._apply(self.working[name], known)
-        return formula(**{name: known[name] for name in _needs(formula)})
+            arguments[name] = known[name]
+        return formula(**arguments)
 
     def _number(self, formula: Formula, known: dict[str, Any]) -> float:
         """NaN if it cannot be worked, as from a student's logarithm of a negative number."""
@@ -160,7 +164,7 @@ class Assignment:
             if "complex" not in str(error):  # which is what a root of a negative number gives
                 raise
             return math.nan
-        return math.nan if np.iscomplexobj(value) else float(value)
+        return math.nan if isinstance(value, complex) else float(value)
 
     def answers(self, given: Given) -> dict[str, float]:
         """The right answer to each part, for one student's numbers."""

@@ -15,7 +15,7 @@ import mistune
 from latex2mathml.converter import convert_to_element
 
 from breaklab.coursework._assignment import BLANK, Assignment, Given, Part
-from breaklab.coursework._texts import as_given, filled
+from breaklab.coursework._texts import as_given, filled, with_unit
 
 Maths = Callable[[str, bool], str]
 
@@ -116,7 +116,7 @@ def marks_in_words(marks: int) -> str:
 def precision(part: Part) -> str:
     """How close an answer must be, as plain text."""
     share = f"{as_given(100 * part.tolerance)} %" if part.tolerance else ""
-    margin = f"{as_given(part.margin)} {part.unit}".strip() if part.margin else ""
+    margin = with_unit(as_given(part.margin), part.unit) if part.margin else ""
     if share and margin:
         return f"to within {share} or {margin}, whichever is more"
     return f"to within {share or margin}" if share or margin else "exactly"

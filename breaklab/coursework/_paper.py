@@ -18,6 +18,7 @@ from breaklab.coursework._markup import (
     written_label,
 )
 from breaklab.coursework._texts import as_given, label
+from breaklab.coursework._typed_numbers import grammar
 
 _ROUNDS = 5000  # of PBKDF2: each guess at an id costs this many, and so does each student
 _SCRIPTS = ("hashing.js", "reading.js", "hand-in.js", "paper.js")
@@ -25,6 +26,10 @@ _SCRIPTS = ("hashing.js", "reading.js", "hand-in.js", "paper.js")
 
 def _file(name: str) -> str:
     return resources.files("breaklab.coursework").joinpath("_page", name).read_text("utf-8")
+
+
+def script_text(*names: str) -> str:
+    return "\n".join([f"const GRAMMAR = {json.dumps(grammar())};", *map(_file, names)])
 
 
 def _part(task: Assignment, name: str) -> str:
@@ -64,7 +69,7 @@ def paper(
     """`students` maps each id, as the key has it, to that student's numbers."""
     data = {"assignment": assignment_id, "name": task.name}
     data_json = json.dumps(data | _class_list(task, assignment_id, students), separators=(",", ":"))
-    script = "\n".join(map(_file, _SCRIPTS))
+    script = script_text(*_SCRIPTS)
     numeric, written = sum(part.marks for part in task.parts.values()), sum(task.rubric.values())
     page = Template(_file("paper.html")).substitute(
         title=html.escape(task.title),

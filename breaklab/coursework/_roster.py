@@ -8,6 +8,7 @@ from typing import Literal
 from breaklab._errors import InputError
 from breaklab.coursework._ids import as_exported, is_code, is_email, normal_id, quoted
 from breaklab.coursework._roster_rows import (
+    MOST_COLUMNS,
     MOST_STUDENTS,
     Row,
     cell,
@@ -123,6 +124,13 @@ def _asks_for(ids: list[str], header: str, canvas: bool) -> str:
     return "your student number" if all(map(str.isdigit, ids)) else f"your {header or 'id'}"
 
 
+def _other_emails(name: str, header: list[str], rows: list[Row], column: int) -> Iterator[str]:
+    for other, title in enumerate(header[:MOST_COLUMNS]):
+        pairs = ((cell(row, other).lower(), cell(row, column).lower()) for _, row in rows)
+        if len({text for text, own in pairs if text != own and is_email(text)}) > len(rows) / 2:
+            yield f"{name} has addresses in {quoted(title)} too. To use those, name that column."
+
+
 def _each_once(
     name: str, found: Iterator[tuple[int, str, Person]], notes: list[str]
 ) -> dict[str, Person]:
@@ -164,6 +172,9 @@ def read_roster(content: bytes, name: str, id_column: str | None = None) -> Rost
     numbers = not leading and sum(map(str.isdigit, ids)) > len(ids) / 2
     if top > 0:
         notes.append(f"{name}: the rows above row {rows[top][0]} were taken for a title.")
+
+    if emails and not id_column:
+        notes += _other_emails(name, header, body, column)
 
     def people() -> Iterator[tuple[int, str, Person]]:
         for (number, row), student in zip(body, ids, strict=True):

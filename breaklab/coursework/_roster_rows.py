@@ -17,12 +17,13 @@ from breaklab.tables._reading.workbook import HEADER_WITHIN, Sheet
 
 MOST_STUDENTS = 5000
 MOST_ROSTER_BYTES = 5 * 2**20
-_MOST_COLUMNS = 200  # that are searched for the ids
+MOST_COLUMNS = 200  # that are searched for the ids
 
 Row = tuple[int, list[str]]
 
 _ID_WORDS = r"\b(id|ids|matri\w+|login|user ?name|identifiant|studentid|student (number|no|nr))\b"
 _HEADER_WORDS = rf"{_ID_WORDS}|\b(e ?mails?|students?|numbers?|numero|nummer|courriel|roster)\b"
+_OTHERS = r"\b(tut(or|eur)|advis[eo]r|supervisor|teacher|instructor|parent|guardian|betreuer)"
 
 
 def cell(row: list[str], column: int) -> str:
@@ -84,6 +85,10 @@ def _is_number(text: str) -> bool:
     return is_code(text) and any(map(str.isdigit, text))
 
 
+def _is_of_others(header: str) -> bool:
+    return "@" not in header and bool(re.search(_OTHERS, words(header)))
+
+
 def _header_above(rows: list[Row], column: int, first: int) -> int:
     """The fullest row above the first student, since titles are shorter. -1 if there is none."""
 
@@ -111,17 +116,18 @@ def _first_in_list(ids: list[str]) -> int:
 
 def found_column(name: str, rows: list[Row]) -> tuple[int, int]:
     """As `named_column`, for the column of emails, or failing that of student numbers."""
-    width = min(max(len(row) for _, row in rows), _MOST_COLUMNS)
+    width = min(max(len(row) for _, row in rows), MOST_COLUMNS)
     columns = [[as_exported(cell(row, c)) for _, row in rows] for c in range(width)]
     used = [c for c in range(width) if any(columns[c])]
     if not used:
-        raise InputError(f"{name} has no ids in its first {_MOST_COLUMNS} columns.")
+        raise InputError(f"{name} has no ids in its first {MOST_COLUMNS} columns.")
     if len(used) == 1:
         return _header_above(rows, used[0], _first_in_list(columns[used[0]])), used[0]
 
     emails = {c: len({text.lower() for text in columns[c] if is_email(text)}) for c in used}
     numbers = {c: len(set(filter(_is_number, columns[c]))) for c in used}
-    column = max(emails, key=emails.__getitem__)
+    others = {c for c in used for _, row in rows[:HEADER_WITHIN] if _is_of_others(cell(row, c))}
+    column = max(used, key=lambda c: (emails[c] > 0 and c not in others, emails[c]))
     if emails[column] and emails[column] >= max(numbers.values()) / 2:
         return _header_above(rows, column, [*map(is_email, columns[column])].index(True)), column
 

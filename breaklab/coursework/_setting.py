@@ -15,7 +15,8 @@ from breaklab.coursework._ids import normal_id
 from breaklab.coursework._key import Issued, Key, task_of
 from breaklab.coursework._paper import paper
 from breaklab.coursework._roster import Roster
-from breaklab.coursework._sheets import Cell, add_rubric, add_sheet, one_line, part_title, workbook
+from breaklab.coursework._sheets import Cell, add_questions, add_rubric, add_sheet, workbook
+from breaklab.coursework._texts import label
 from breaklab.coursework._variants import variant
 
 
@@ -51,10 +52,7 @@ def _setting_id(task: Assignment, seed: int) -> str:
 
 def _key_workbook(task: Assignment, key: Key) -> bytes:
     who = {"Student": 30, "Name": 24}
-    titles = {
-        name: part_title(task, name) + f", {part.unit}" * bool(part.unit)
-        for name, part in task.parts.items()
-    }
+    titles = [f"{label(task, name)} {part.unit}".strip() for name, part in task.parts.items()]
     answers: list[list[Cell]] = [
         [student, each.name, *(each.answers[name] for name in task.parts)]
         for student, each in key.students.items()
@@ -63,17 +61,6 @@ def _key_workbook(task: Assignment, key: Key) -> bytes:
         [student, each.name, *(each.given[name] for name in task.given)]
         for student, each in key.students.items()
     ]
-    parts: list[list[Cell]] = [
-        [titles[name], one_line(part.ask), part.marks, 100 * part.tolerance, part.margin or None]
-        for name, part in task.parts.items()
-    ]
-    part_widths = {
-        "Part": 24,
-        "Question": 80,
-        "Marks": 8,
-        "Tolerance, %": 13,
-        "Or, in its unit": 14,
-    }
     about: list[list[Cell]] = [
         ["Lesson", str(key.lesson)],
         ["Assignment", key.assignment],
@@ -82,9 +69,9 @@ def _key_workbook(task: Assignment, key: Key) -> bytes:
     ]
     buffer = io.BytesIO()
     with workbook(buffer) as book:
-        add_sheet(book, "Answers", who | dict.fromkeys(titles.values(), 16), answers)
-        add_sheet(book, "Numbers", who | {f"[[{name}]]": 14 for name in task.given}, numbers)
-        add_sheet(book, "Parts", part_widths, parts)
+        add_sheet(book, "Answers", who | dict.fromkeys(titles, 16), answers)
+        add_sheet(book, "Numbers", who | {f"[{name}]": 14 for name in task.given}, numbers)
+        add_questions(book, task)
         add_rubric(book, task)
         add_sheet(book, "About", {"Title": 16, task.title: 70}, about)
     return buffer.getvalue()

@@ -1,13 +1,14 @@
 """What the teacher's two workbooks share. Text in them is never taken for a formula."""
 
 import datetime
-import inspect
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from breaklab.coursework._assignment import Assignment
+from breaklab.coursework._markup import precision, written_label
+from breaklab.coursework._plain_text import as_text
 from breaklab.coursework._texts import label
 
 Cell = str | float | None
@@ -51,15 +52,18 @@ def add_sheet(
     return sheet
 
 
-def one_line(text: str) -> str:
-    return " ".join(inspect.cleandoc(text).split())
-
-
-def part_title(task: Assignment, name: str) -> str:
-    return f"{label(task, name)} {name}"
+def add_questions(book: Any, task: Assignment) -> None:
+    rows: list[list[Cell]] = [
+        [label(task, name), as_text(part.ask), part.unit, part.marks, precision(part)]
+        for name, part in task.parts.items()
+    ]
+    rows.append([written_label(task), as_text(task.written), None, sum(task.rubric.values())])
+    story: list[list[Cell]] = [[None, line] for line in as_text(task.story).splitlines()]
+    widths = {"Part": 6, "Question": 90, "Unit": 14, "Marks": 8, "Tolerance": 24}
+    add_sheet(book, "Questions", widths, story + rows)
 
 
 def add_rubric(book: Any, task: Assignment) -> None:
-    rows: list[list[Cell]] = [[one_line(point), marks] for point, marks in task.rubric.items()]
-    rows += [[], [f"The question: {one_line(task.written)}"]]
+    rows: list[list[Cell]] = [[as_text(point), marks] for point, marks in task.rubric.items()]
+    rows += [[], [f"The question: {as_text(task.written)}"]]
     add_sheet(book, "Rubric", {"The written answer": 90, "Marks": 8}, rows)

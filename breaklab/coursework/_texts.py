@@ -1,6 +1,7 @@
 """An assignment's Markdown, with one student's numbers in it."""
 
 import math
+import re
 
 from breaklab.coursework._assignment import BLANK, Assignment, Given
 
@@ -17,6 +18,13 @@ def as_worked(value: float) -> str:
     return (written.rstrip("0").rstrip(".") if "." in written else written).replace("-", "−")
 
 
+def with_unit(number: str, unit: str) -> str:
+    """1 break, 2 breaks, and 1 L/s."""
+    if number == "1":
+        unit = re.sub(r"^([a-z-]{2,}[a-rt-z])s\b", r"\1", unit)
+    return f"{number} {unit}".strip()
+
+
 def label(task: Assignment, name: str) -> str:
     """A part's letter, in brackets."""
     return f"({chr(ord('a') + list(task.parts).index(name))})"
@@ -24,6 +32,11 @@ def label(task: Assignment, name: str) -> str:
 
 def filled(text: str, given: Given) -> str:
     return BLANK.sub(lambda blank: as_given(given[blank[1]]), text)
+
+
+def for_anyone(text: str) -> str:
+    """Without the numbers that differ from student to student."""
+    return BLANK.sub("…", text)
 
 
 def solutions(task: Assignment, given: Given) -> dict[str, str]:

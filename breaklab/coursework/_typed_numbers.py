@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-from breaklab.coursework._units import conversion, plain
+from breaklab.coursework._units import FACTOR, conversion, plain, vocabulary
 
 LONGEST = 100  # characters
 
@@ -18,22 +18,42 @@ _NUMBER = re.compile(
     r"\s*(?P<rest>.*)"
 )
 _OVER = re.compile(r"(?:/|in\s)\s*(?=\d)")
+_SPACED = r"\d{1,3}([ '’]\d{3})*([.,](\d{3} )*\d+)?"
+_COMMAS = r"[1-9]\d{0,2}(,\d{2})*(,\d{3})+(\.\d+)?"
+_PLAIN = r"\d*[.,]?\d+"
+_POINTS = r"[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,})"
+_PRICE = r"[1-9]\d{0,2}\.\d{3}"  # only in a price is 1.234 ever over a thousand
+
+
+def grammar() -> dict[str, object]:
+    """For the paper's script, which warns of what `readings` cannot read."""
+    patterns = {
+        "lead": _LEAD.pattern,
+        "number": f"^(?:{_NUMBER.pattern})$",
+        "digits": f"^(?:{_SPACED}|{_COMMAS}|{_PLAIN}|{_POINTS})$",
+        "over": f"^{_OVER.pattern}",
+        "factor": f"^{FACTOR.pattern}",
+    }
+    in_javascript = {
+        name: each.replace("(?P<", "(?<").replace(r"[^\W\d_]", r"\p{L}")
+        for name, each in patterns.items()
+    }
+    return {"patterns": in_javascript, **vocabulary()}
 
 
 def _decimals(digits: str, money: bool) -> list[str]:
     """Each way to write it with a decimal point and nothing else."""
     digits = digits.removesuffix(".")
     if re.search("[ '’]", digits):  # groups of three, on either side of the point
-        if not re.fullmatch(r"\d{1,3}([ '’]\d{3})*([.,](\d{3} )*\d+)?", digits):
+        if not re.fullmatch(_SPACED, digits):
             return []
         return [re.sub("[ '’]", "", digits).replace(",", ".")]
     found = []
-    if re.fullmatch(r"[1-9]\d{0,2}(,\d{2})*(,\d{3})+(\.\d+)?", digits):
+    if re.fullmatch(_COMMAS, digits):
         found.append(digits.replace(",", ""))
-    if re.fullmatch(r"\d*[.,]?\d+", digits):
+    if re.fullmatch(_PLAIN, digits):
         found.append(digits.replace(",", "."))
-    points = "+" if money else "{2,}"  # only in a price is 1.234 ever over a thousand
-    if re.fullmatch(rf"[1-9]\d{{0,2}}((\.\d{{3}})+,\d+|(\.\d{{3}}){points})", digits):
+    if re.fullmatch(_POINTS, digits) or (money and re.fullmatch(_PRICE, digits)):
         found.append(digits.replace(".", "").replace(",", "."))
     return found
 

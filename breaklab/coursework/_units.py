@@ -50,7 +50,7 @@ _SPELLINGS: dict[str, tuple[float, dict[str, int]]] = {
 }
 _KNOWN = {word: unit for words, unit in _SPELLINGS.items() for word in words.split()}
 _TIMES = {"hundred": 1e2, "k": 1e3, "thousand": 1e3, "million": 1e6, "billion": 1e9, "bn": 1e9}
-_FACTOR = re.compile(
+FACTOR = re.compile(
     r"\s*(?:(?P<over>/|per\b)|[*·.()-]|(?P<times>10+)(?=\s*[a-z])"
     r"|(?P<word>[^\W\d_]+|[$%‰°])(?:\^?(?P<power>-?[1-6])(?!\d))?)"
 )
@@ -64,6 +64,12 @@ class _Unit:
     things: set[str] = field(default_factory=set)  # what is counted, such as breaks
 
 
+def vocabulary() -> dict[str, object]:
+    """What each word measures. The paper converts nothing, so it needs no sizes."""
+    units = [[words.split(), kind, size == 1] for words, (size, kind) in _SPELLINGS.items()]
+    return {"units": units, "times": list(_TIMES)}
+
+
 def plain(text: str) -> str:
     """With powers written as ^2, and one kind of minus."""
     raised = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", r"^\g<0>", text)
@@ -74,7 +80,7 @@ def _parsed(text: str, *, money: bool = False) -> _Unit | None:
     text = re.sub(r"per\s*cent\b", "%", plain(text).lower().strip())
     unit, sign, position = _Unit(), 1, 0
     while position < len(text):
-        if not (found := _FACTOR.match(text, position)):
+        if not (found := FACTOR.match(text, position)):
             return None
         position, word = found.end(), found["word"]
         power = sign * int(found["power"] or 1)

@@ -70,7 +70,7 @@ def three_students_sit(browser, file):
         sign_in(paper, " S01@Example.org ")
         first_box.fill("40 to 50")
         first_box.blur()
-        assert "may not be read as a number" in paper.inner_text("#unread-median")
+        assert "cannot be read as a number" in paper.inner_text("#unread-median")
         answers = worked(paper)
         right = answer(paper, answers)
         paper.reload()

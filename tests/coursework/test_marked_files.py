@@ -2,6 +2,7 @@
 
 import csv
 import io
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -59,6 +60,40 @@ def test_the_workbook_sums_by_formula_and_keeps_text_as_text():
     assert first[2:10] == (1, 2, 1, 1, "=SUM(C2:F2)", HOSTILE, None, "=SUM(G2,I2)")
     formulas = [c.value for s in book for row in s.rows for c in row if c.data_type == "f"]
     assert len(formulas) == 4
+    assert [cell.value for cell in book["Marks"][1][2:4]] == ["(a), of 1", "(b), of 2"]
+    assert [cell.value for cell in book["Answers"]["H"] if cell.value][1] == "That is one side, w¹."
+
+
+def test_a_changed_mark_is_read_under_the_header_that_the_first_workbooks_had():
+    files = sat(tank_key())[1]
+    marked, _ = sat(tank_key(), edited(files, E1="(c) share", E3=1))
+    assert marked.scripts["s02@example.org"].entry.parts == {"share": 1}
+
+
+def test_a_diagnosis_may_quote_a_students_number_but_only_a_given_one():
+    def quoting(blank):
+        area = replace(TANK.parts["area"], mistakes={f"Square {blank}.": lambda width: width})
+        return replace(TANK, parts={**TANK.parts, "area": area})
+
+    key, student = tank_key(), "s01@example.org"
+    width = key.students[student].given["width"]
+    files = [("a", hand_in(key, student, answers={"area": width}))]
+    pages = marked_files(mark(key, files, task=quoting("[[width]]")))
+    assert f"Square <b>{width}</b>." in pages[f"feedback/{student}.html"].decode()
+    assert "Square …." in pages["summary.html"].decode()
+    with pytest.raises(InputError, match="nothing to put in"):
+        quoting("[[side]]")
+
+
+def test_a_damaged_file_is_traced_to_its_student():
+    key = tank_key(CANVAS)
+    files = [
+        ("cut.json", hand_in(key, "s01")[:-9]),
+        ("student02_102_7_a.pdf", b"%PDF"),
+        ("x", b"?"),
+    ]
+    ends = [problem.split(". ")[-1] for problem in mark(key, files, task=TANK).problems]
+    assert ends == ["It seems to be from s01.", "It seems to be from s02.", "x is not a hand-in."]
 
 
 def test_what_the_teacher_enters_reaches_the_gradebook_and_survives_another_marking():
@@ -100,10 +135,8 @@ def test_feedback_explains_and_the_summary_counts():
     assert "s01" not in page
     assert not any(b"<script" in content for name, content in files.items() if "html" in name)
     assert "$x$ [[width]]" in page
-    assert marked.parts_table().values.tolist()[1] == ["(b) volume", 1, 1, 0, 0, 0]
-    assert marked.mistakes_table().values.tolist() == [
-        [1, "(a) area", "That is one side, $w^{1}$."]
-    ]
+    assert marked.parts_table().values.tolist()[1] == ["(b)", "Its volume?", 1, 1, 0, 0, 0]
+    assert marked.mistakes_table().values.tolist() == [[1, "(a)", "That is one side, $w^{1}$."]]
     assert "the mean is 3.5" in files["summary.html"].decode()
 
 

@@ -9,7 +9,8 @@ import pytest
 from breaklab.coursework import Part
 from breaklab.coursework._assignments import for_lesson, lessons
 from breaklab.coursework._markup import as_html, as_mathml, as_phrase, as_tex, precision
-from breaklab.coursework._texts import solutions
+from breaklab.coursework._plain_text import as_text
+from breaklab.coursework._texts import solutions, with_unit
 from breaklab.coursework._variants import variants
 
 
@@ -57,6 +58,33 @@ def test_formulas_can_be_left_for_mathjax():
 def test_precision(tolerance, margin, said):
     part = Part("?", lambda: 1, solution="", unit="m", tolerance=tolerance, margin=margin)
     assert precision(part) == said
+
+
+def test_one_of_a_thing_is_singular():
+    units = ["breaks", "breaks per km", "pipe-years", "L/s", "ms", "cm/s", "loss"]
+    assert [with_unit("1", unit)[2:] for unit in units] == [
+        "break",
+        "break per km",
+        "pipe-year",
+        *units[3:],
+    ]
+    assert with_unit("1.5", "breaks") == "1.5 breaks"
+    assert (
+        precision(Part("?", lambda: 1, solution="", unit="crews", tolerance=0, margin=1))
+        == "to within 1 crew"
+    )
+
+
+@pytest.mark.parametrize(
+    ("markdown", "text"),
+    [
+        (r"**Find** $\lambda_1 < x^{p-1}$ at [[age]] %.", "Find λ₁<x^(p−1) at [age] %."),
+        (r"$\frac{a+b}{2} \sqrt{n-1}$", "((a+b)/2)√(n−1)"),
+        ("One\nline.\n\n| a | b |\n|---|---|\n| 1 | 2 |", "One line.\na | b\n1 | 2"),
+    ],
+)
+def test_a_spreadsheet_gets_plain_text(markdown, text):
+    assert as_text(markdown) == text
 
 
 @pytest.mark.parametrize("lesson", lessons())

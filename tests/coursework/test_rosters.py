@@ -110,3 +110,9 @@ def test_each_bad_row_is_named():
 def test_refusals(text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+def test_of_two_columns_of_emails_the_tutors_is_not_taken_and_the_other_is_named():
+    rows = "\nt01@example.org,s01@example.org\nt02@example.org,s02@example.org"
+    assert list(read("Tutor email,Email" + rows).students) == EMAILS
+    assert "addresses in 'Campus' too" in read("Home,Campus" + rows).notes[1]

@@ -56,7 +56,10 @@ def test_the_workbook_has_numbers_answers_tolerances_and_rubric():
     student, _, width, depth, _ = list(book["Numbers"].values)[1]
     assert student == "s01@example.org"
     assert list(book["Answers"].values)[1][2:4] == pytest.approx((width**2, width**2 * depth))
-    assert list(book["Parts"].values)[2][2:4] == (2, 2)
+    assert next(book["Answers"].values)[2:5] == ("(a) m²", "(b) m³", "(c)")
+    _, story, _, second, *_ = book["Questions"].values
+    assert book["Numbers"]["C1"].value in story[1]
+    assert second == ("(b)", "Its volume?", "m³", 2, "to within 2 %")
     assert list(book["Rubric"].values)[1] == ("Compares it with a day's demand", 3)
 
 

@@ -13,7 +13,7 @@ from breaklab.coursework._assignment import Assignment
 from breaklab.coursework._ids import normal_id, quoted
 from breaklab.coursework._key import Key
 from breaklab.coursework._roster_rows import MOST_STUDENTS
-from breaklab.coursework._sheets import part_title
+from breaklab.coursework._texts import label
 from breaklab.coursework._typed_numbers import readings
 
 STUDENT, WRITTEN, COMMENT = "Student", "Written mark", "Comment"
@@ -35,6 +35,10 @@ class Entry:
     @property
     def is_filled(self) -> bool:
         return self.written is not None or bool(self.parts or self.comment)
+
+
+def part_header(task: Assignment, name: str) -> str:
+    return f"{label(task, name)}, of {task.parts[name].marks}"
 
 
 def as_marked(key: Key, digest: str, marks: list[int]) -> str:
@@ -80,8 +84,9 @@ def _entry(task: Assignment, row: dict[str, Any], digest: str, marks: str, where
     changed = {}
     before = dict(zip(task.parts, marks.split(","), strict=False))
     for name, part in task.parts.items():
-        title = part_title(task, name)
-        now = _mark(row.get(title), part.marks, f"{where}, {title}")
+        letter = label(task, name)
+        typed = row.get(part_header(task, name), row.get(f"{letter} {name}"))  # as first released
+        now = _mark(typed, part.marks, f"{where}, {letter}")
         if now is not None and str(now) != before.get(name):
             changed[name] = now
     written = _mark(row.get(WRITTEN), sum(task.rubric.values()), f"{where}, {WRITTEN}")

@@ -21,6 +21,7 @@ _LONGEST_WRITTEN = 30_000  # a spreadsheet's cell holds little more
 _LONGEST_KEPT = 200  # of a numeric answer
 _MOODLE = re.compile(r"(?:^|/)([^/]+?)_\d+_assignsubmission_")
 _CANVAS = re.compile(r"(?:^|/)[^/_]+_(?:LATE_)?(\d+)_\d+_", re.IGNORECASE)
+_STUDENT = re.compile(r'"student":\s*"([^"]+)"')
 _NEVER = datetime.datetime.min.replace(tzinfo=datetime.UTC)
 
 
@@ -147,11 +148,15 @@ def collect(key: Key, files: Iterable[tuple[str, bytes]], problems: list[str]) -
     """Each student's hand-in, in the roster's order. Every other file is added to `problems`."""
     students = {normal_id(student): student for student in key.students}
     found: dict[str, list[HandIn]] = defaultdict(list)
+    senders = _Senders(key)
     for path, content in Unpacker(problems).files(files):
         try:
             assignment, hand_in = read_hand_in(path, content)
         except InputError as error:
-            problems.append(str(error))
+            inside = _STUDENT.search(content[:2000].decode(errors="replace"))
+            named = students.get(normal_id(inside[1])) if inside else None
+            whose = " or ".join(sorted(senders.of(path))) or named
+            problems.append(f"{error} It seems to be from {whose}." if whose else str(error))
             continue
         who = quoted(hand_in.student)
         if assignment != key.assignment:
@@ -163,7 +168,6 @@ def collect(key: Key, files: Iterable[tuple[str, bytes]], problems: list[str]) -
             problems.append(f"{path} is from an unknown student: {who} is not in the key.")
         else:
             found[student].append(hand_in)
-    senders = _Senders(key)
     return {
         student: _the_one_that_counts(student, found[student], senders, problems)
         for student in key.students

@@ -1,6 +1,7 @@
 """The class's marks, and what the teacher should check."""
 
 import math
+import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -14,9 +15,9 @@ from breaklab.coursework._judging import Verdict, judge
 from breaklab.coursework._key import Issued, Key, task_of
 from breaklab.coursework._marking.entries import Entry, read_entries
 from breaklab.coursework._marking.hand_ins import HandIn, collect
-from breaklab.coursework._sheets import part_title
+from breaklab.coursework._plain_text import as_text
 from breaklab.coursework._stored import is_number
-from breaklab.coursework._texts import as_given, label
+from breaklab.coursework._texts import as_given, for_anyone, label
 
 OUTCOMES = {
     "right": "Right",
@@ -88,15 +89,17 @@ class Marked:
     def parts_table(self) -> pd.DataFrame:
         """How many students had each outcome."""
         rows = []
-        for name in self.task.parts:
+        for name, part in self.task.parts.items():
             counts = Counter[str](each.verdicts[name].outcome for each in self.scripts.values())
-            rows.append([part_title(self.task, name), *(counts[each] for each in OUTCOMES)])
-        return pd.DataFrame(rows, columns=["Part", *OUTCOMES.values()])
+            asked = as_text(for_anyone(part.ask))
+            question = textwrap.shorten(asked, 110, placeholder=" …")
+            rows.append([label(self.task, name), question, *(counts[each] for each in OUTCOMES)])
+        return pd.DataFrame(rows, columns=["Part", "Question", *OUTCOMES.values()])
 
     def mistakes_table(self) -> pd.DataFrame:
         """Commonest first. A diagnosis is the assignment's Markdown."""
         counts = Counter(
-            (part_title(self.task, name), each.verdicts[name].diagnosis)
+            (label(self.task, name), for_anyone(each.verdicts[name].diagnosis))
             for name in self.task.parts
             for each in self.scripts.values()
             if each.verdicts[name].diagnosis

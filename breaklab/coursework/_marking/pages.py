@@ -17,7 +17,7 @@ from breaklab.coursework._markup import (
     precision,
     written_label,
 )
-from breaklab.coursework._texts import as_worked, label, solutions
+from breaklab.coursework._texts import as_worked, label, solutions, with_unit
 
 
 @functools.cache
@@ -41,7 +41,7 @@ def _page(task: Assignment, about: str, body: Iterable[str]) -> bytes:
 
 def _amount(number: float, unit: str) -> str:
     usual = number == 0 or 1e-6 <= abs(number) < 1e12
-    return escape(f"{as_worked(number) if usual else f'{number:.4g}'} {unit}".strip())
+    return escape(with_unit(as_worked(number) if usual else f"{number:.4g}", unit))
 
 
 def _why(task: Assignment, name: str, given: Given, verdicts: dict[str, Verdict]) -> str:
@@ -154,7 +154,7 @@ def summary_page(marked: Marked) -> bytes:
     if earned.min() < earned.max():
         hardest = ", ".join(parts["Part"][earned == earned.min()])
         body.append(f"<p>Fewest students earned the marks for {escape(hardest)}.</p>")
-    body.append(_table(parts, ([escape(p), *n] for p, *n in parts.itertuples(index=False))))
+    body.append(_table(parts, ([p, escape(q), *n] for p, q, *n in parts.itertuples(index=False))))
     if len(mistakes):
         rows = ([n, escape(p), as_phrase(why)] for n, p, why in mistakes.itertuples(index=False))
         body += ["<h2>The commonest mistakes</h2>", _table(mistakes, rows)]

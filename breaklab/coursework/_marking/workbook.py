@@ -10,17 +10,19 @@ from breaklab.coursework._marking.entries import (
     WRITTEN,
     Entry,
     as_marked,
+    part_header,
 )
 from breaklab.coursework._marking.marks import OUTCOMES, Marked
+from breaklab.coursework._plain_text import as_text
 from breaklab.coursework._sheets import (
     Cell,
+    add_questions,
     add_rubric,
     add_sheet,
-    one_line,
-    part_title,
     workbook,
     write_cell,
 )
+from breaklab.coursework._texts import label
 
 
 def _row(marked: Marked, student: str) -> list[Cell]:
@@ -49,7 +51,7 @@ def _add_marks(book: Any, marked: Marked) -> None:
     from xlsxwriter.utility import xl_rowcol_to_cell as at
 
     task, most = marked.task, marked.written_out_of
-    widths = {STUDENT: 28, "Name": 20} | {part_title(task, name): 9 for name in task.parts}
+    widths = {STUDENT: 28, "Name": 20} | {part_header(task, name): 9 for name in task.parts}
     numeric = len(widths)
     widths |= {f"Numeric, of {marked.out_of}": 9, "Written answer": 80, WRITTEN: 9}
     widths |= {f"Total, of {marked.out_of + most}": 9, COMMENT: 36, "To check": 40, AS_MARKED: 9}
@@ -80,13 +82,13 @@ def _answers(marked: Marked) -> list[list[Cell]]:
     return [
         [
             student,
-            part_title(marked.task, name),
+            label(marked.task, name),
             script.hand_in.answers.get(name, ""),
             verdict.number,
             marked.key.students[student].answers[name],
             verdict.from_own,
             OUTCOMES[verdict.outcome],
-            one_line(verdict.diagnosis),
+            as_text(verdict.diagnosis),
         ]
         for student, script in marked.scripts.items()
         for name, verdict in script.verdicts.items()
@@ -94,12 +96,13 @@ def _answers(marked: Marked) -> list[list[Cell]]:
 
 
 def marks_workbook(marked: Marked) -> bytes:
-    widths = {STUDENT: 28, "Part": 16, "Typed": 18, "Read as": 14, "Key": 14}
+    widths = {STUDENT: 28, "Part": 6, "Typed": 18, "Read as": 14, "Key": 14}
     widths |= {"From their own answers": 14, "Verdict": 17, "Diagnosis": 70}
     buffer = io.BytesIO()
     with workbook(buffer) as book:
         _add_marks(book, marked)
         add_rubric(book, marked.task)
+        add_questions(book, marked.task)
         add_sheet(book, "Answers", widths, _answers(marked))
         add_sheet(book, "Problems", {"Problem": 140}, [[each] for each in marked.problems])
     return buffer.getvalue()

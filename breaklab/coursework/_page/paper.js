@@ -34,14 +34,14 @@ const letter = (box) => box.closest(".part").querySelector("h3").textContent;
 
 function flag(box) {
   box.setAttribute("aria-invalid", isUnread(box));
-  const advice = `This may not be read as a number. Type just one, such as 12.5 or 2.4e-3${unitOf(box) && ", in the unit shown"}.`;
+  const advice = `This cannot be read as a number. Type just one, such as 12.5 or 2.4e-3${unitOf(box) && ", in the unit shown"}.`;
   $(`unread-${box.name}`).textContent = isUnread(box) ? advice : "";
 }
 
 function tally() {
   const blank = [...boxes, $("written")].filter((box) => !box.value.trim()), unread = boxes.filter(isUnread);
   const listed = (words, some) => (some.length ? `${words}: ${some.map(letter).join(", ")}. ` : "");
-  $("tally").textContent = listed("Still blank", blank) + listed("Not a plain number", unread) || "Every part has an answer.";
+  $("tally").textContent = listed("Still blank", blank) + listed("Cannot be read", unread) || "Every part has an answer.";
   const words = $("written").value.match(/\S+/g)?.length;
   $("words").textContent = words ? ` · ${words} word${words === 1 ? "" : "s"} so far` : "";
   $("written-in-print").textContent = $("written").value;

@@ -2,7 +2,7 @@
 
 import ipywidgets as widgets
 
-from breaklab.coursework._assignment import Assignment
+from breaklab.coursework._assignment import Assignment, Given
 from breaklab.coursework._assignments import for_lesson, lessons
 from breaklab.coursework._markup import (
     as_html,
@@ -17,8 +17,8 @@ from breaklab.ui._kit.markup import Card, box, notice_html, plain
 from breaklab.ui._topics.practice import first_numbers, part_html, question_html, story_html
 
 
-def _listed(summary: str, texts: list[str]) -> str:
-    items = "".join(f"<li>{as_phrase(text, maths=as_tex)}</li>" for text in texts)
+def _listed(summary: str, texts: list[str], given: Given) -> str:
+    items = "".join(f"<li>{as_phrase(text, given, maths=as_tex)}</li>" for text in texts)
     return f"<details><summary>{summary}</summary><ul>{items}</ul></details>" if texts else ""
 
 
@@ -28,11 +28,11 @@ def _preview(task: Assignment) -> str:
     page = story_html(task, given)
     for name, solution in solutions(task, given).items():
         answer = notice_html(as_html(solution, maths=as_tex), "right")
-        mistakes = _listed("Mistakes that get a diagnosis", list(task.parts[name].mistakes))
+        mistakes = _listed("Mistakes that get a diagnosis", list(task.parts[name].mistakes), given)
         page += f'{part_html(task, name, given)}<div class="bl-answer">{answer}{mistakes}</div>'
     rubric = [f"{point} ({marks_in_words(marks)})" for point, marks in task.rubric.items()]
     page += question_html(written_label(task), task.written, given, marks_in_words(written))
-    page += f'<div class="bl-answer">{_listed("The rubric", rubric)}</div>'
+    page += f'<div class="bl-answer">{_listed("The rubric", rubric, given)}</div>'
     summary = (
         f"{len(task.parts)} numeric parts, for {marks_in_words(numeric)}, are marked for you. You "
         f"mark the written part, for {marks_in_words(written)}. Here is one variant, with answers."

@@ -53,11 +53,11 @@ def part_html(task: Assignment, name: str, given: Given) -> str:
     return question_html(label(task, name), part.ask, given, terms)
 
 
-def _reply(verdict: Verdict) -> str:
+def _reply(verdict: Verdict, given: Given) -> str:
     if verdict.outcome == "blank":
         return ""
     tone, words = _REPLIES[verdict.outcome]
-    said = " ".join(as_phrase(text, maths=as_tex) for text in (words, verdict.diagnosis))
+    said = " ".join(as_phrase(text, given, maths=as_tex) for text in (words, verdict.diagnosis))
     return notice_html(said, tone)
 
 
@@ -124,7 +124,7 @@ class _Practice(Card):
         typed = {name: question.entry.value for name, question in self._questions.items()}
         verdicts = judge(task, self._given, task.answers(self._given), typed)
         for name, verdict in verdicts.items():
-            self._questions[name].reply.value = _reply(verdict)
+            self._questions[name].reply.value = _reply(verdict, self._given)
         earned = sum(verdict.marks for verdict in verdicts.values())
         out_of = sum(part.marks for part in task.parts.values())
         words = f"{earned} of {out_of} marks."
