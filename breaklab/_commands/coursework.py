@@ -178,7 +178,7 @@ def _mark(
         headline(marked),
         *[f"No hand-in: {', '.join(marked.missing)}."] * bool(marked.missing),
         *(f"Problem: {problem}" for problem in marked.problems),
-        *(f"Check {s}: {flag}" for s, each in marked.scripts.items() for flag in each.flags),
+        *(f"Check {flag}" for flag in marked.to_check),
         f"Saved in {out}: marks.xlsx, gradebook.csv, summary.html, and the pages in feedback.",
         *kept,
         "The gradebook includes your written marks."

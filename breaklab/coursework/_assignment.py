@@ -115,6 +115,15 @@ class Assignment:
             if any(BLANK.search(maths) for maths in re.findall(r"\$\$?[^$]+\$\$?", text)):
                 raise InputError(f"{self.name}: write each [[number]] outside the $maths$.")
 
+    @property
+    def _out_of(self) -> int:
+        """For the numeric parts."""
+        return sum(part.marks for part in self.parts.values())
+
+    @property
+    def _written_out_of(self) -> int:
+        return sum(self.rubric.values())
+
     def _check_blanks(self, text: str, known: set[str]) -> None:
         if unknown := set(BLANK.findall(text)) - known:
             raise InputError(f"{self.name}: there is nothing to put in [[{min(unknown)}]].")

@@ -97,11 +97,13 @@ def as_phrase(text: str, given: Given | None = None, *, maths: Maths = as_mathml
     return page[3:-4] if page.count("<p>") == 1 and re.fullmatch("(?s)<p>.*</p>", page) else page
 
 
+def filled_drawing(task: Assignment, given: Given) -> str:
+    return BLANK.sub(lambda found: html.escape(as_given(given[found[1]])), task.drawing.strip())
+
+
 def drawing_html(task: Assignment, given: Given | None = None) -> str:
     """Empty if it has no drawing. Without `given`, each [[name]] stays as it is."""
-    svg = task.drawing.strip()
-    if given is not None:
-        svg = BLANK.sub(lambda found: html.escape(as_given(given[found[1]])), svg)
+    svg = task.drawing.strip() if given is None else filled_drawing(task, given)
     return f'<figure class="bl-drawing">{svg}</figure>' if svg else ""
 
 

@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 
 from breaklab._errors import InputError
-from breaklab.coursework._assignment import BLANK, Assignment, Given, Part
-from breaklab.coursework._markup import as_html, as_phrase, as_tex, precision
+from breaklab.coursework._assignment import Assignment, Given, Part
+from breaklab.coursework._markup import as_html, as_phrase, as_tex, filled_drawing, precision
 from breaklab.coursework._setting import checked_seed
-from breaklab.coursework._texts import as_given, label, solutions
+from breaklab.coursework._texts import label, solutions
 from breaklab.coursework._variants import variants
 
 MOST_VARIANTS = 500
@@ -56,7 +56,7 @@ def _gap(task: Assignment, name: str, given: Given, answers: dict[str, float]) -
 
 def _drawing(task: Assignment, given: Given) -> bytes:
     """A file of its own needs the namespace, which a drawing inside a page can do without."""
-    svg = BLANK.sub(lambda found: html.escape(as_given(given[found[1]])), task.drawing.strip())
+    svg = filled_drawing(task, given)
     if "xmlns=" not in svg.partition(">")[0]:
         svg = svg.replace("<svg", '<svg xmlns="http://www.w3.org/2000/svg"', 1)
     named = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)\w+;")  # XML knows only those five

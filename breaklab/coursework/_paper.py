@@ -70,18 +70,17 @@ def paper(
     data = {"assignment": assignment_id, "name": task.name}
     data_json = json.dumps(data | _class_list(task, assignment_id, students), separators=(",", ":"))
     script = script_text(*_SCRIPTS)
-    numeric, written = sum(part.marks for part in task.parts.values()), sum(task.rubric.values())
     page = Template(_file("paper.html")).substitute(
         title=html.escape(task.title),
         lesson=task.lesson,
         asks_for=html.escape(asks_for),
-        marks=marks_in_words(numeric + written),
+        marks=marks_in_words(task._out_of + task._written_out_of),
         story=as_html(task.story),
         drawing=drawing_html(task),
         parts="".join(_part(task, name) for name in task.parts),
         written_label=written_label(task),
         written=as_html(task.written),
-        written_marks=marks_in_words(written),
+        written_marks=marks_in_words(task._written_out_of),
         style=_file("paper.css"),
         data=data_json.replace("<", r"\u003c"),
         script=script,

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -12,6 +13,8 @@ from breaklab.coursework._plain_text import as_text
 from breaklab.coursework._texts import label
 
 Cell = str | float | None
+TOP_LEFT = {"valign": "top", "align": "left"}
+_LINE, _TALLEST = 15, 409  # points
 
 
 @contextmanager
@@ -35,20 +38,46 @@ def write_cell(sheet: Any, row: int, column: int, value: Cell, style: Any = None
         sheet.write_number(row, column, value, style)
 
 
+def _places(value: Cell) -> int | None:
+    """The decimals that show five figures of a long number. The cell still holds them all."""
+    if (
+        not isinstance(value, float)
+        or not 1e-7 <= abs(value) < 1e12
+        or float(f"{value:.7g}") == value
+    ):
+        return None
+    return max(4 - math.floor(math.log10(abs(value))), 0)
+
+
+def _lines(value: Cell, width: int) -> int:
+    """Roughly, once it is wrapped in a column of this width."""
+    if not isinstance(value, str) or not width:
+        return 1
+    return sum(math.ceil(1.1 * len(line) / width) or 1 for line in value.splitlines())
+
+
 def add_sheet(
     book: Any, title: str, widths: dict[str, int], rows: Sequence[Sequence[Cell]] = ()
 ) -> Any:
-    """`widths` are by header."""
+    """`widths` are by header. A column of no width is hidden."""
     sheet = book.add_worksheet(title)
     heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
-    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    wrapped = book.add_format({"text_wrap": True, **TOP_LEFT})
+    decimals = [
+        book.add_format({"num_format": f"0.{'0' * n}".rstrip("."), **TOP_LEFT}) for n in range(12)
+    ]
     sheet.freeze_panes(1, 1)
     for column, (header, width) in enumerate(widths.items()):
-        sheet.set_column(column, column, width)
+        sheet.set_column(column, column, width or None, None, {"hidden": not width})
         write_cell(sheet, 0, column, header, heading)
     for row, cells in enumerate(rows, start=1):
         for column, value in enumerate(cells):
-            write_cell(sheet, row, column, value, wrapped)
+            places = _places(value)
+            write_cell(sheet, row, column, value, wrapped if places is None else decimals[places])
+    # LibreOffice does not fit a row to its wrapped text, and would hide most of an essay.
+    for row, cells in enumerate([list(widths), *rows]):
+        if (lines := max(map(_lines, cells, widths.values()), default=1)) > 1:
+            sheet.set_row(row, min(_LINE * lines, _TALLEST))
     return sheet
 
 
@@ -57,7 +86,7 @@ def add_questions(book: Any, task: Assignment) -> None:
         [label(task, name), as_text(part.ask), part.unit, part.marks, precision(part)]
         for name, part in task.parts.items()
     ]
-    rows.append([written_label(task), as_text(task.written), None, sum(task.rubric.values())])
+    rows.append([written_label(task), as_text(task.written), None, task._written_out_of])
     story: list[list[Cell]] = [[None, line] for line in as_text(task.story).splitlines()]
     widths = {"Part": 6, "Question": 90, "Unit": 14, "Marks": 8, "Tolerance": 24}
     add_sheet(book, "Questions", widths, story + rows)

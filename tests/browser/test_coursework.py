@@ -145,6 +145,11 @@ def test_from_a_canvas_roster_to_the_gradebook(page, browser, server, write):
     loose = [write(f"{n}.json", content) for n, content in enumerate(hand_ins[:2])]
     upload(page, "Upload the hand-ins", loose)
     page.get_by_role("link", name="gradebook.csv").wait_for(state="detached")
+    workbook["Marks"].cell(3, essays[0].column + 1, 3.5)
+    workbook.save(filled := write("filled.xlsx", b""))
+    upload(page, "Upload written marks", filled)
+    page.get_by_text("filled.xlsx, ").wait_for()
     page.get_by_role("button", name="Mark them").click()
-    page.get_by_text("Students marked: 2 of 4").wait_for()
+    assert saved(page, "gradebook.csv").endswith(b"Hydraulics,12.5\r\n")
+    expect(page.get_by_text("Students marked: 2 of 4")).to_be_visible()
     assert faults == []

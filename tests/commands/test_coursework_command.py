@@ -59,7 +59,7 @@ def test_from_roster_to_gradebook(run):
     assert "kept as" not in run(MARK)[1]
     again = json.loads(run("mark set/key.json . in --out out --json")[1])
     listed = [problem.split()[0] for problem in again["problems"]]
-    assert listed == ["class.csv", "in/cut.json", "These"]  # not its own files, nor any file twice
+    assert listed == ["These", "class.csv", "in/cut.json"]  # not its own files, nor any file twice
 
 
 def test_a_key_is_never_replaced_and_a_latecomer_can_join(run):

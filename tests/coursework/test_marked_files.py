@@ -64,6 +64,17 @@ def test_the_workbook_sums_by_formula_and_keeps_text_as_text():
     assert [cell.value for cell in book["Answers"]["H"] if cell.value][1] == "That is one side, w¹."
 
 
+def test_an_essay_has_a_row_tall_enough_and_a_long_number_shows_five_figures():
+    book = openpyxl.load_workbook(
+        io.BytesIO(sat(tank_key(), written="word " * 160)[1]["marks.xlsx"])
+    )
+    assert book["Marks"].row_dimensions[2].height >= 10 * 15
+    assert book["Marks"].column_dimensions["M"].hidden
+    share = book["Answers"]["E4"]
+    assert 0.1 < share.value < 1
+    assert share.number_format == "0.00000"
+
+
 def test_a_changed_mark_is_read_under_the_header_that_the_first_workbooks_had():
     files = sat(tank_key())[1]
     marked, _ = sat(tank_key(), edited(files, E1="(c) share", E3=1))
@@ -135,9 +146,10 @@ def test_feedback_explains_and_the_summary_counts():
     assert "s01" not in page
     assert not any(b"<script" in content for name, content in files.items() if "html" in name)
     assert "$x$ [[width]]" in page
-    assert marked.parts_table().values.tolist()[1] == ["(b)", "Its volume?", 1, 1, 0, 0, 0]
+    assert marked.parts_table().values.tolist()[1] == ["(b)", 1, 1, 0, 0, 0]
     assert marked.mistakes_table().values.tolist() == [[1, "(a)", "That is one side, $w^{1}$."]]
     assert "the mean is 3.5" in files["summary.html"].decode()
+    assert "<b>(b)</b> Its volume?" in files["summary.html"].decode()
 
 
 def test_a_feedback_page_has_a_safe_name_of_its_own():

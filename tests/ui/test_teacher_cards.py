@@ -113,3 +113,14 @@ def test_moodle_gets_as_many_variants_as_were_asked_for():
     parts(card, widgets.IntSlider)[0].value = 10
     quiz = ElementTree.fromstring(run(card, "Write the questions")["lesson-01-moodle.xml"])
     assert len(quiz.findall("question[@type='cloze']")) == 10
+
+
+def test_what_to_check_stands_above_the_marks(cards):
+    key, marker = run(cards[2], "Make the paper")["key.json"], mark_hand_ins()
+    hand_in = {"format": 1, "assignment": json.loads(key)["assignment"]}
+    hand_in |= {"student": "s01@example.org", "answers": {"median": "40 to 50"}}
+    send(marker, "Upload the key", {"key.json": key})
+    send(marker, "Upload the hand-ins", {"a.json": json.dumps(hand_in).encode()})
+    run(marker, "Mark them")
+    assert page(marker).index("(a) could not be read") < page(marker).index("<table")
+    assert "By what age" in page(marker)

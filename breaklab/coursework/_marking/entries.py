@@ -89,7 +89,7 @@ def _entry(task: Assignment, row: dict[str, Any], digest: str, marks: str, where
         now = _mark(typed, part.marks, f"{where}, {letter}")
         if now is not None and str(now) != before.get(name):
             changed[name] = now
-    written = _mark(row.get(WRITTEN), sum(task.rubric.values()), f"{where}, {WRITTEN}")
+    written = _mark(row.get(WRITTEN), task._written_out_of, f"{where}, {WRITTEN}")
     return Entry(written, changed, str(row.get(COMMENT) or "").strip(), digest)
 
 

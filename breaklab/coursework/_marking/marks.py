@@ -1,7 +1,6 @@
 """The class's marks, and what the teacher should check."""
 
 import math
-import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -15,7 +14,6 @@ from breaklab.coursework._judging import Verdict, judge
 from breaklab.coursework._key import Issued, Key, task_of
 from breaklab.coursework._marking.entries import Entry, read_entries
 from breaklab.coursework._marking.hand_ins import HandIn, collect
-from breaklab.coursework._plain_text import as_text
 from breaklab.coursework._stored import is_number
 from breaklab.coursework._texts import as_given, for_anyone, label
 
@@ -62,11 +60,11 @@ class Marked:
     @property
     def out_of(self) -> int:
         """For the numeric parts."""
-        return sum(part.marks for part in self.task.parts.values())
+        return self.task._out_of
 
     @property
     def written_out_of(self) -> int:
-        return sum(self.task.rubric.values())
+        return self.task._written_out_of
 
     @property
     def has_written_marks(self) -> bool:
@@ -76,25 +74,27 @@ class Marked:
     def missing(self) -> list[str]:
         return [student for student in self.key.students if student not in self.scripts]
 
+    @property
+    def to_check(self) -> list[str]:
+        return [f"{s}: {flag}" for s, script in self.scripts.items() for flag in script.flags]
+
     def table(self) -> pd.DataFrame:
         rows = [
-            [student, *s.part_marks.values(), s.mark, s.entry.written, s.total, " ".join(s.flags)]
+            [student, *s.part_marks.values(), s.mark, s.entry.written, s.total]
             for student, s in self.scripts.items()
         ]
         parts = [label(self.task, name) for name in self.task.parts]
-        columns = ["Student", *parts, f"Out of {self.out_of}", "Written", "Total", "To check"]
+        columns = ["Student", *parts, f"Out of {self.out_of}", "Written", "Total"]
         table = pd.DataFrame(rows, columns=columns)
         return table if self.has_written_marks else table.drop(columns=["Written", "Total"])
 
     def parts_table(self) -> pd.DataFrame:
         """How many students had each outcome."""
         rows = []
-        for name, part in self.task.parts.items():
+        for name in self.task.parts:
             counts = Counter[str](each.verdicts[name].outcome for each in self.scripts.values())
-            asked = as_text(for_anyone(part.ask))
-            question = textwrap.shorten(asked, 110, placeholder=" …")
-            rows.append([label(self.task, name), question, *(counts[each] for each in OUTCOMES)])
-        return pd.DataFrame(rows, columns=["Part", "Question", *OUTCOMES.values()])
+            rows.append([label(self.task, name), *(counts[each] for each in OUTCOMES)])
+        return pd.DataFrame(rows, columns=["Part", *OUTCOMES.values()])
 
     def mistakes_table(self) -> pd.DataFrame:
         """Commonest first. A diagnosis is the assignment's Markdown."""
@@ -183,5 +183,5 @@ def mark(
         scripts[student] = Script(hand_in, verdicts, entry, flags)
     _flag_shared_answers(scripts)
     marked = Marked(task, key, scripts, entries, problems)
-    problems += _doubts(marked)
+    problems[:0] = _doubts(marked)  # first, since they touch the marks that were given
     return marked

@@ -17,7 +17,7 @@ from breaklab.coursework._markup import (
     precision,
     written_label,
 )
-from breaklab.coursework._texts import as_worked, label, solutions, with_unit
+from breaklab.coursework._texts import as_worked, for_anyone, label, solutions, with_unit
 
 
 @functools.cache
@@ -135,6 +135,14 @@ def _table(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
     return f'<div class="bl-table" tabindex="0"><table><tr>{head}</tr>{body}</table></div>'
 
 
+def questions_html(task: Assignment) -> str:
+    """What each letter stands for."""
+    return "".join(
+        f"<p><b>{label(task, name)}</b> {as_phrase(for_anyone(part.ask))}</p>"
+        for name, part in task.parts.items()
+    )
+
+
 def headline(marked: Marked) -> str:
     marks = [script.mark for script in marked.scripts.values()]
     count = f"Marked {len(marks):,} of {len(marked.key.students):,} students."
@@ -154,13 +162,14 @@ def summary_page(marked: Marked) -> bytes:
     if earned.min() < earned.max():
         hardest = ", ".join(parts["Part"][earned == earned.min()])
         body.append(f"<p>Fewest students earned the marks for {escape(hardest)}.</p>")
-    body.append(_table(parts, ([p, escape(q), *n] for p, q, *n in parts.itertuples(index=False))))
+    body.append(_table(parts, parts.itertuples(index=False)))
     if len(mistakes):
-        rows = ([n, escape(p), as_phrase(why)] for n, p, why in mistakes.itertuples(index=False))
+        rows = ([n, p, as_phrase(why)] for n, p, why in mistakes.itertuples(index=False))
         body += ["<h2>The commonest mistakes</h2>", _table(mistakes, rows)]
+    body += ["<h2>The questions</h2>", questions_html(marked.task)]
     lists = {
         "Problems": marked.problems,
-        "To check": [f"{s}: {flag}" for s, each in marked.scripts.items() for flag in each.flags],
+        "To check": marked.to_check,
         "No hand-in": marked.missing,
     }
     body += [

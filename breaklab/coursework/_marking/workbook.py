@@ -15,6 +15,7 @@ from breaklab.coursework._marking.entries import (
 from breaklab.coursework._marking.marks import OUTCOMES, Marked
 from breaklab.coursework._plain_text import as_text
 from breaklab.coursework._sheets import (
+    TOP_LEFT,
     Cell,
     add_questions,
     add_rubric,
@@ -51,19 +52,16 @@ def _add_marks(book: Any, marked: Marked) -> None:
     from xlsxwriter.utility import xl_rowcol_to_cell as at
 
     task, most = marked.task, marked.written_out_of
-    widths = {STUDENT: 28, "Name": 20} | {part_header(task, name): 9 for name in task.parts}
+    widths = {STUDENT: 28, "Name": 20} | {part_header(task, name): 10 for name in task.parts}
     numeric = len(widths)
-    widths |= {f"Numeric, of {marked.out_of}": 9, "Written answer": 80, WRITTEN: 9}
-    widths |= {f"Total, of {marked.out_of + most}": 9, COMMENT: 36, "To check": 40, AS_MARKED: 9}
+    widths |= {f"Numeric, of {marked.out_of}": 12, "Written answer": 80, WRITTEN: 11}
+    widths |= {f"Total, of {marked.out_of + most}": 10, COMMENT: 36, "To check": 40, AS_MARKED: 0}
     written, total, comment = numeric + 2, numeric + 3, numeric + 4
     rows = [_row(marked, student) for student in marked.key.students]
     sheet = add_sheet(book, "Marks", widths, rows)
-    sheet.set_column(len(widths) - 1, len(widths) - 1, None, None, {"hidden": True})
     sheet.autofilter(0, 0, len(rows), len(widths) - 1)  # so that a sort takes the hidden column too
-    bold = book.add_format({"bold": True, "valign": "top"})
-    yours = book.add_format(
-        {"bg_color": "#FFF6D6", "border": 4, "valign": "top", "text_wrap": True}
-    )
+    bold = book.add_format({"bold": True, **TOP_LEFT})
+    yours = book.add_format({"bg_color": "#FFF6D6", "border": 4, "text_wrap": True, **TOP_LEFT})
     for row, cells in enumerate(rows, start=1):
         for column in (written, comment):
             write_cell(sheet, row, column, cells[column], yours)

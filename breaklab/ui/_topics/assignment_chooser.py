@@ -24,7 +24,7 @@ def _listed(summary: str, texts: list[str], given: Given) -> str:
 
 def _preview(task: Assignment) -> str:
     given = first_numbers(task)
-    numeric, written = sum(part.marks for part in task.parts.values()), sum(task.rubric.values())
+    numeric, written = task._out_of, task._written_out_of
     page = story_html(task, given)
     for name, solution in solutions(task, given).items():
         answer = notice_html(as_html(solution, maths=as_tex), "right")

@@ -126,9 +126,8 @@ class _Practice(Card):
         for name, verdict in verdicts.items():
             self._questions[name].reply.value = _reply(verdict, self._given)
         earned = sum(verdict.marks for verdict in verdicts.values())
-        out_of = sum(part.marks for part in task.parts.values())
-        words = f"{earned} of {out_of} marks."
-        if earned == out_of:
+        words = f"{earned} of {task._out_of} marks."
+        if earned == task._out_of:
             self._score.value = notice(f"{words} For another go, press “New numbers”.", "right")
         else:
             self._score.value = notice(words, "info") if asked or any(typed.values()) else ""

@@ -9,10 +9,11 @@ from breaklab.coursework._roster_rows import roster_rows
 from breaklab.tables._reading.workbook import HEADER_WITHIN
 from breaklab.ui._kit.controls import Feed, NotReady
 from breaklab.ui._kit.form_parts import set_class
-from breaklab.ui._kit.markup import Card, box, error_notice, notice, table_html
+from breaklab.ui._kit.markup import Card, box, error_notice, notice, plain, table_html
 from breaklab.ui._kit.uploads_and_downloads import OptionalUpload, Uploaded
 
 _NO_ROSTER = "Waiting for a readable roster, above."
+_MOST_NOTICES = 5
 _FOUND_FOR_ME = "Find it for me"
 _EXAMPLE = Uploaded(
     "the synthetic example",
@@ -22,14 +23,23 @@ _EXAMPLE = Uploaded(
 )
 
 
+def warnings_html(texts: list[str], what: str) -> str:
+    """The first few as notices, and the rest folded away."""
+    shown = "".join(notice(each, "warning") for each in texts[:_MOST_NOTICES])
+    if not (rest := texts[_MOST_NOTICES:]):
+        return shown
+    items = "".join(f"<li>{plain(each)}</li>" for each in rest)
+    return (
+        f"{shown}<details><summary>More {what}: {len(rest):,}</summary><ul>{items}</ul></details>"
+    )
+
+
 def _found(roster: Roster) -> str:
     people = pd.DataFrame(
         {"Id": list(roster.students), "Name": [each.name for each in roster.students.values()]}
     )
     summary, *doubts = roster.notes
-    notes = notice(summary, "info") + "".join(notice(each, "warning") for each in doubts[:5])
-    more = table_html(pd.DataFrame({"More to check": doubts[5:]})) if doubts[5:] else ""
-    return notes + more + table_html(people)
+    return notice(summary, "info") + warnings_html(doubts, "to check") + table_html(people)
 
 
 class RosterChooser(Feed, Card):

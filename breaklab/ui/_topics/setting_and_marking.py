@@ -8,11 +8,10 @@ import functools
 from collections.abc import Generator, Iterator, Mapping
 from typing import Any
 
-import pandas as pd
-
 from breaklab.coursework._assignment import Assignment
 from breaklab.coursework._key import read_key, task_of
 from breaklab.coursework._marking import Marked, mark, marked_files, zipped
+from breaklab.coursework._marking.pages import questions_html
 from breaklab.coursework._markup import as_phrase
 from breaklab.coursework._moodle import question_bank
 from breaklab.coursework._roster import Roster
@@ -28,9 +27,9 @@ from breaklab.ui._kit.uploads_and_downloads import (
     Uploaded,
     download,
 )
+from breaklab.ui._topics.roster_chooser import warnings_html
 
 Steps = Generator[tuple[float, Any], None, None]
-_MOST_PROBLEMS = 8  # any more go in a table
 
 
 class _Job(Panel):
@@ -108,9 +107,8 @@ def _mistakes(marked: Marked) -> Iterator[str]:
 def _marks(marked: Marked) -> Iterator[str]:
     count = f"{len(marked.scripts):,} of {len(marked.key.students):,}"
     yield f"<p><b>Students marked: {count}</b>, for “{plain(marked.task.title)}”.</p>"
-    yield from (notice(problem, "warning") for problem in marked.problems[:_MOST_PROBLEMS])
-    if others := marked.problems[_MOST_PROBLEMS:]:
-        yield table_html(pd.DataFrame({"More problems": others}))
+    yield warnings_html(marked.problems, "problems")
+    yield warnings_html(marked.to_check, "to check")
     if not marked.scripts:
         return
     if marked.missing:
@@ -129,6 +127,7 @@ def _marks(marked: Marked) -> Iterator[str]:
     yield _links(files | {"feedback.zip": zipped(feedback)}, words)
     yield table_html(marked.table())
     yield f"<p><b>Students, by part</b></p>{table_html(marked.parts_table())}"
+    yield f"<details><summary>The questions</summary>{questions_html(marked.task)}</details>"
     yield from _mistakes(marked)
 
 
