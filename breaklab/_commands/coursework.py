@@ -176,7 +176,7 @@ def _mark(
         return
     _say(
         headline(marked),
-        *[f"No hand-in: {', '.join(marked.missing)}."] * bool(marked.missing),
+        *[f"Nothing was marked for: {', '.join(marked.missing)}."] * bool(marked.missing),
         *(f"Problem: {problem}" for problem in marked.problems),
         *(f"Check {flag}" for flag in marked.to_check),
         f"Saved in {out}: marks.xlsx, gradebook.csv, summary.html, and the pages in feedback.",

@@ -96,3 +96,4 @@ def test_every_text_of_an_assignment_is_understood(lesson):
         texts += [part.ask, *part.mistakes]
     for text in texts:
         assert not re.search(r"[\\$]|\[\[|\*\*|---", words(as_html(text, given))), text
+        assert not re.search(r"[\\$]|</|&\w+;|\*\*", as_text(text)), text

@@ -170,7 +170,7 @@ def summary_page(marked: Marked) -> bytes:
     lists = {
         "Problems": marked.problems,
         "To check": marked.to_check,
-        "No hand-in": marked.missing,
+        "No hand-in, or none that could be marked": marked.missing,
     }
     body += [
         f"<h2>{title}</h2>{_list(map(escape, items))}" for title, items in lists.items() if items

@@ -25,6 +25,8 @@ from breaklab.coursework._sheets import (
 )
 from breaklab.coursework._texts import label
 
+_NOTHING = "No hand-in, or none that could be marked."
+
 
 def _row(marked: Marked, student: str) -> list[Cell]:
     """With the sums as numbers."""
@@ -33,7 +35,7 @@ def _row(marked: Marked, student: str) -> list[Cell]:
     if (script := marked.scripts.get(student)) is None:
         parts = [entry.parts.get(name) for name in marked.task.parts]
         record = as_marked(marked.key, entry.digest, [])
-        return [*who, *parts, None, "", entry.written, None, entry.comment, "No hand-in.", record]
+        return [*who, *parts, None, "", entry.written, None, entry.comment, _NOTHING, record]
     marks = [verdict.marks for verdict in script.verdicts.values()]
     return [
         *who,
