@@ -8,6 +8,7 @@ from servers import open_without_voila, watch
 
 from breaklab._serving.settings import template_resources
 from breaklab.ui import table
+from breaklab.ui._kit.markup import packaged
 
 expect.set_options(timeout=60_000)
 ROWS = """grid => [...grid.querySelectorAll("tbody tr:not(.bl-spare)")]
@@ -68,6 +69,7 @@ PASTES = [  # at which column of row 2, the text, the rows from 2 on, and what i
     ("C", "\ufeffc\tpipe\tNote\n9\tx\thello", ["x|2|9"], "“Note” was left out"),
     ("Pipe", "Pipe,L (ft),C\nx,5,6", ["x|5|6"], "“L (ft)” went under “L (m)”, unconverted"),
     ("Pipe", "ID\tLength\tHW\nx\t5\t6", ["x|5|6"], "taken for headings"),
+    ("Pipe", "ID\tC\tLength (m)\nx\t5\t6", ["x|6|5"], "“Length (m)” went under “L (m)”."),
     ("Pipe", "<img src=x>\tten\t6", ["<img src=x>|ten|6"], "Row 2, L (m): “ten” is not a number"),
     ("C", "5\t6\n7\t8", ["b|2|4"], "2 columns, and there is room for 1. Nothing was pasted"),
     ("Pipe", "x\t1\n" * 500, ["b|2|4"], "501 rows, and the limit is 500"),
@@ -83,6 +85,31 @@ def test_what_is_pasted_or_was_kept_lands_in_the_right_cells(page, alone):
         assert said in grid.inner_text()
     older = alone(value='Pipe, L (m), C\n"x, y", 1, 2\n\nz; 1,5\nw\t3\t4\t5')
     assert older.evaluate(ROWS) == ["x, y|1|2", "z|1,5|", "w|3|4, 5"]
+
+
+def test_a_demand_is_never_pasted_as_an_inflow(page, alone):
+    names = ["Node", "Inflow", "Outflow", "Elevation"]
+    nodes = table("Pipes", pd.DataFrame([["A", 1, 2, 3]], columns=names))._widget.get_state()
+    for text, row in [
+        ("Node\tDemand (L/s)\nB\t20,5", "B||20.5|"),
+        ("Junction\tz\tdemand\nB\t50\t20", "B||20|50"),
+    ]:
+        grid = alone(**nodes)
+        paste(cell(page, "Pipes", 2, "Node"), text)
+        assert grid.evaluate(ROWS) == ["A|1|2|3", row]
+
+
+def test_on_a_phone_a_rows_name_stays_in_sight(page, alone):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.add_style_tag(content=packaged("widgets.css"))
+    wide = pd.DataFrame([["AB", *range(9)]], columns=["Pipe", *"abcdefghi"])
+    alone(**table("Pipes", wide)._widget.get_state())
+    name, last = (cell(page, "Pipes", 1, column) for column in ("Pipe", "i"))
+    before = name.bounding_box()
+    assert last.bounding_box()["x"] > 390
+    last.focus()
+    assert last.bounding_box()["x"] < 390
+    assert name.bounding_box() == before
 
 
 def test_keys_and_buttons_rearrange_the_rows_and_undo_it(page, alone):
@@ -102,6 +129,8 @@ def test_keys_and_buttons_rearrange_the_rows_and_undo_it(page, alone):
         ("Shift+ArrowUp Shift+ArrowUp", "Delete row", ["ayx|1|3", "b|2|"]),
         ("", "Copy", ["ayx|1|3", "b|2|"]),
         ("", "Clear", []),
+        ("Control+z", "", ["ayx|1|3", "b|2|"]),  # with the button in focus
+        ("Control+y", "", []),
         ("", "Undo", ["ayx|1|3", "b|2|"]),
         ("Shift+Tab Shift+Tab Shift+Tab Control+v", "", ["ayx|1|3", "b|2|"] * 2),
     ]:

@@ -134,6 +134,7 @@ def test_there_is_a_way_back_past_any_number_of_examples(bench):
     bench.set("rule", "mine")
     assert bench.form._list.value == "Your own problem"
     bench.choose("In feet")
+    assert "What you typed is kept" in page(bench.form)
     bench.choose("An empty form")
     assert (bench.form.value["title"], len(bench.form.value["tanks"])) == ("", 0)
     bench.choose("From a file")

@@ -35,7 +35,11 @@ class GridEditor {
   get columns() { return this.view.columns; }
   get text() { return gridText.write(this.rows, this.columns); }
   isFilled = (row) => this.columns.some(({ name }) => row.get(name)?.trim());
-  say(words) { this.view.note.textContent = words; }
+
+  say(words, warning = false) {
+    this.view.note.textContent = words;
+    this.view.note.classList.toggle("bl-sheet-warning", warning);
+  }
 
   // What the kernel says. The cell that is being typed in keeps its text and its caret.
   show({ columns, marks = this.marks, value = this.sent }) {
@@ -44,6 +48,8 @@ class GridEditor {
     const typing = this.typingIn;
     this.marks = marks;
     this.redrawing = true;
+    const headings = (each) => String(each?.map(({ heading }) => heading));
+    if (columns && headings(columns) !== headings(this.columns)) this.say("");  // it spoke of the old ones
     if (columns) this.view.setColumns(columns);
     if (columns && this.at) [this.at.column, this.anchor] = [Math.min(this.at.column, columns.length - 1), null];
     if (value !== this.sent) {
@@ -203,10 +209,10 @@ class GridEditor {
       const count = (number, what) => `${number} ${what}${number === 1 ? "" : "s"}`;
       const below = this.rows.slice(end).filter(this.isFilled).length;
       const size = `Pasted ${count(block.rows.length, "row")} of ${count(block.rows[0]?.size ?? 0, "column")}`;
-      this.say([below ? `${size}, above ${count(below, "older row")}.` : `${size}.`, ...block.remarks].join(" "));
+      this.say([below ? `${size}, above ${count(below, "older row")}.` : `${size}.`, ...block.remarks].join(" "), block.partial);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
-      this.say(`${error.message} Nothing was pasted.`);
+      this.say(`${error.message} Nothing was pasted.`, true);
     }
     event.preventDefault();
   }

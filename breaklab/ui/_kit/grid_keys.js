@@ -10,13 +10,16 @@ const gridKeys = (() => {
 
   // Whether the key was for the grid, and not for the cell's own text.
   function press(editor, { key, target: box, shiftKey, altKey, ctrlKey, metaKey }) {
-    const { row, column } = editor.at;
     const command = (ctrlKey || metaKey) && !altKey ? key.toLowerCase() : "";
+    if (command === "z" || command === "y") {  // on a button too: that is where a slip is made
+      editor.undo({ again: shiftKey || command === "y" });
+      return true;
+    }
+    if (box.tagName !== "INPUT") return false;
+    const { row, column } = editor.at;
     // Enter, after some Tabs, goes back to the column where they began.
     if (key === "Tab") [editor.tabbedFrom, editor.anchor] = [shiftKey ? null : editor.tabbedFrom ?? column, null];
-    if (command === "z" || command === "y") {
-      editor.undo({ again: shiftKey || command === "y" });
-    } else if (key === "ArrowDown" && altKey && box.nextSibling) {
+    if (key === "ArrowDown" && altKey && box.nextSibling) {
       box.nextSibling.focus();
       box.nextSibling.showPicker?.();
     } else if (key === "Enter") {
@@ -50,7 +53,7 @@ const gridKeys = (() => {
     const shade = () => editor.view.shade(editor.anchor ? editor.block() : []);
     root.addEventListener("keydown", (event) => {
       event.stopPropagation();
-      if (event.target.tagName === "INPUT" && !event.isComposing && press(editor, event)) event.preventDefault();
+      if (!event.isComposing && press(editor, event)) event.preventDefault();
       shade();
     });
     body.addEventListener("focusin", shade);

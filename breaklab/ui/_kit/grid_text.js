@@ -87,19 +87,43 @@ const gridText = (() => {
     return text ? [by((each) => each), by(folded), by(stem)].find((found) => found >= 0) ?? -1 : -1;
   }
 
-  // The column that each cell of a line goes to, and whether the first line is a header.
-  function places([first, second], columns, start) {
-    const inOrder = first.map((_, i) => start + i);
-    const named = first.map((text) => columnCalled(text, columns));
-    const found = named.filter((index) => index >= 0);
+  // What books and spreadsheets call the same thing. By place alone, a demand would be an inflow.
+  const SYNONYMS = [
+    "outflow demand out withdrawal", "inflow supply in", "elevation elev z", "length l", "diameter diam dia d",
+    "from start node1", "to end node2", "distribution dist law", "sd stddev stdev std standarddeviation σ",
+    "cov cv coefficientofvariation", "mean average μ",
+  ].map((words) => words.split(" "));
+
+  function columnMeant(text, columns) {
+    const words = SYNONYMS.find((each) => each.includes(stem(text).replaceAll(".", ""))) ?? [];
+    return [text, ...words].map((word) => columnCalled(word, columns)).find((found) => found >= 0) ?? -1;
+  }
+
+  // Synonyms do not count here, since D and L are also the names of nodes.
+  function hasHeader([first, second], columns, start) {
     const numeric = (line, i) => isNumber(plainNumber(line?.[i] ?? "", true));
-    if (first.some((_, i) => numeric(first, i))) return { header: false };
-    if (found.length >= (second ? 1 : 2) && 2 * found.length >= first.filter(Boolean).length) {
-      const asShown = first.length <= columns.length - start && named.every((index, i) => index < 0 || index === inOrder[i]);
-      return { header: true, targets: asShown ? inOrder : named.map((index, i) => (named.indexOf(index) === i ? index : -1)) };
-    }
-    const ofNumbers = inOrder.flatMap((index, i) => (columns[index]?.numeric && numeric(second, i) ? [i] : []));
-    return { header: first.length > 1 && ofNumbers.length > 0 && ofNumbers.every((i) => first[i]) };
+    if (first.some((_, i) => numeric(first, i))) return false;
+    const found = first.filter((text) => columnCalled(text, columns) >= 0).length;
+    if (found >= (second ? 1 : 2) && 2 * found >= first.filter(Boolean).length) return true;
+    const ofNumbers = first.filter((_, i) => columns[start + i]?.numeric && numeric(second, i));
+    return first.length > 1 && ofNumbers.length > 0 && ofNumbers.every(Boolean);
+  }
+
+  // The column for each heading, or -1. Unknown ones keep their place if all the known ones do.
+  function places(headings, columns, start) {
+    const named = headings.map((text) => columnMeant(text, columns));
+    const fits = headings.length <= columns.length - start;
+    if (fits && named.every((index, i) => index < 0 || index === start + i)) return headings.map((_, i) => start + i);
+    if (named[0] < 0 && start === 0 && !named.includes(0)) named[0] = 0;  // the rows' names
+    return named.map((index, i) => (named.indexOf(index) === i ? index : -1));
+  }
+
+  function remarkOn(heading, column) {
+    if (!heading || [column?.heading ?? "", stem(column?.heading ?? "")].map(folded).includes(folded(heading))) return [];
+    if (!column) return [`“${heading}” was left out: paste it by itself, under the column that it belongs to.`];
+    const unit = (text) => folded(text.match(/[([](.*)[)\]]/)?.[1] ?? "");
+    const differs = unit(heading) && unit(heading) !== unit(column.heading);
+    return [`“${heading}” went under “${column.heading}”${differs ? ", unconverted" : ""}.`];
   }
 
   // What a paste at column `start` means: its rows, and what the reader should be told. Null if it
@@ -109,17 +133,14 @@ const gridText = (() => {
     const lines = split(text, fromSpreadsheet ? "\t" : separator(text, columns.length - start, columns.length));
     if (lines.length === 1 && lines[0].length === 1) return null;
     const width = lines.reduce((most, cells) => Math.max(most, cells.findLastIndex(Boolean) + 1), 1);
-    const { header, targets = Array.from({ length: width }, (_, i) => start + i) } = places(lines, columns, start);
+    const header = hasHeader(lines, columns, start);
+    const targets = header ? places(lines[0], columns, start) : Array.from({ length: width }, (_, i) => start + i);
     if (width > targets.length || targets.some((index) => index >= columns.length)) {
       throw new RangeError(`That has ${width} columns, and there is room for ${Math.min(targets.length, columns.length - start)}.`);
     }
     const headings = header ? lines.shift() : [];
     const remarks = header ? ["Its first row was taken for headings."] : [];
-    headings.forEach((heading, i) => {
-      const column = columns[targets[i]];
-      if (!heading || (column && [column.heading, stem(column.heading)].map(folded).includes(folded(heading)))) return;
-      remarks.push(column ? `“${heading}” went under “${column.heading}”, unconverted.` : `“${heading}” was left out.`);
-    });
+    remarks.push(...headings.flatMap((heading, i) => remarkOn(heading, columns[targets[i]])));
     const numbers = lines.flatMap((cells) => cells.filter((_, i) => columns[targets[i]]?.numeric));
     const commas = numbers.some(hasDecimalComma);
     const dotted = commas && numbers.find((cell) => /^[1-9]\d{0,2}\.\d{3}$/.test(cell));
@@ -128,7 +149,7 @@ const gridText = (() => {
       const [column, cell] = [columns[index], cells[i] ?? ""];
       return column ? [[column.name, column.numeric ? plainNumber(cell, commas) : cell]] : [];
     })));
-    return { rows, remarks };
+    return { rows, remarks, partial: headings.some((heading, i) => heading && targets[i] < 0) };
   }
 
   return { read, write, pasted, plainNumber, objection, forClipboard };

@@ -83,6 +83,9 @@ class GridView {
       number += filled;
     });
     widths.forEach((width, c) => (this.head.cells[c + 1].style.minWidth = `calc(${width}ch + 16px)`));
+    // Short names stay in sight while the rest scroll. Long ones would fill a phone.
+    this.root.classList.toggle("bl-named", widths[0] <= 10);
+    this.root.style.setProperty("--bl-name", widths[0]);
     this.listFaults(faults);
   }
 

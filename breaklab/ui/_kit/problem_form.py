@@ -206,6 +206,7 @@ class ProblemForm(Card, Control):
     def _replace(self, typed: Entries, said: str = "") -> None:
         if own := self._own():
             self._way_back.put_aside(own)
+            said = f"{said} What you typed is kept: press “Back to my problem”.".strip()
         self._load(typed)
         self._status.value = notice(said, "info") if said else ""
 
