@@ -80,6 +80,12 @@ def beta(mean: float, sd: float, low: float = 0, high: float = 1) -> Distributio
     return stats.beta(total * share, total * (1 - share), low, high - low)
 
 
+def _misfit(power: float, cv: float) -> float:
+    """Zero if an exponential variable, raised to this power, has this sd / mean."""
+    once, twice = special.gammaln(1 + np.array([1, 2]) * power)
+    return float(twice - 2 * once - math.log1p(cv**2))
+
+
 def weibull(mean: float, sd: float) -> Distribution:
     """F(x) = 1 - exp(-(x / a)^k) from x = 0, for sd / mean from 0.0001 to 100.
 
@@ -89,13 +95,33 @@ def weibull(mean: float, sd: float) -> Distribution:
     cv = positive("sd", sd) / mean
     if not 1e-4 <= cv <= 100:
         raise InputError(f"A Weibull variable needs sd / mean from 0.0001 to 100; got {cv:g}.")
-
-    def misfit(log_shape: float) -> float:
-        once, twice = special.gammaln(1 + np.array([1, 2]) * math.exp(-log_shape))
-        return float(twice - 2 * once - math.log1p(cv**2))
-
-    shape = math.exp(optimize.brentq(misfit, -3, 10))
+    shape = math.exp(optimize.brentq(lambda log: _misfit(math.exp(-log), cv), -3, 10))
     return stats.weibull_min(shape, scale=mean / math.gamma(1 + 1 / shape))
+
+
+def gamma(mean: float, sd: float) -> Distribution:
+    """The gamma distribution from x = 0, with shape (mean / sd)² and scale sd² / mean."""
+    mean, sd = positive("The mean of a gamma variable", mean), positive("sd", sd)
+    return stats.gamma((mean / sd) ** 2, scale=sd * (sd / mean))
+
+
+def frechet(mean: float, sd: float) -> Distribution:
+    """Type II of maxima, F(x) = exp(-(a / x)^k) from x = 0, for sd / mean from 0.001 to 10.
+
+    k solves 1 + (sd / mean)² = Γ(1 - 2/k) / Γ(1 - 1/k)², and a = mean / Γ(1 - 1/k).
+    """
+    mean = positive("The mean of a Fréchet variable", mean)
+    cv = positive("sd", sd) / mean
+    if not 1e-3 <= cv <= 10:
+        raise InputError(f"A Fréchet variable needs sd / mean from 0.001 to 10; got {cv:g}.")
+    power = optimize.brentq(_misfit, -0.4999, -1e-4, args=(cv,))
+    return stats.invweibull(-1 / power, scale=mean / math.gamma(1 + power))
+
+
+def gumbel_of_minima(mean: float, sd: float) -> Distribution:
+    """The mirror image of `gumbel`, with the long tail downwards."""
+    loc, scale = gumbel(-_finite("mean", mean), sd).args
+    return stats.gumbel_l(-loc, scale)
 
 
 def gumbel(mean: float, sd: float) -> Distribution:

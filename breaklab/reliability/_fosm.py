@@ -86,8 +86,9 @@ def fosm(problem: Problem, *, step: float = 0.01) -> SecondMoment:
         raise InputError(f"g is not finite {'beside' if row else 'at'} the means: {where}.")
     above, below = values[1:].reshape(2, -1)
     slopes = (above - below) / (2 * step)
-    parts = slopes * (problem.correlation @ slopes)
-    mean, sd, warnings = float(values[0]), math.sqrt(parts.sum()), []
+    unit = float(np.abs(slopes).max()) or 1.0  # so that no square overflows or vanishes
+    parts = slopes / unit * (problem.correlation @ (slopes / unit))
+    mean, sd, warnings = float(values[0]), unit * math.sqrt(parts.sum()), []
     flat = sd <= 1e-11 * np.abs(values).max()
     beta = math.nan if flat else mean / sd
     if flat or abs(beta) > FARTHEST:
@@ -95,6 +96,6 @@ def fosm(problem: Problem, *, step: float = 0.01) -> SecondMoment:
             f"The gradient of g at the means is {'zero' if flat else 'nearly zero beside g'}, "
             "so its tangent there says nothing about failure. Use form or monte_carlo."
         )
-    shares = pd.Series(parts * math.nan if flat else parts / sd**2, problem.names)
+    shares = pd.Series(parts * math.nan if flat else parts / parts.sum(), problem.names)
     pf = float(special.ndtr(-beta))
     return SecondMoment(beta, pf, mean, sd, shares, len(points), (*warnings,))

@@ -16,6 +16,8 @@ _FORMULAS: dict[type, Callable[[FloatArray, FloatArray], FloatArray]] = {
     type(stats.uniform): lambda z, _: special.ndtr(z),
     type(stats.expon): lambda z, _: -special.log_ndtr(-z),
     type(stats.gumbel_r): lambda z, _: -np.log(-special.log_ndtr(z)),
+    type(stats.gumbel_l): lambda z, _: np.log(-special.log_ndtr(-z)),
+    type(stats.invweibull): lambda z, shape: (-special.log_ndtr(z)) ** (-1 / shape),
     type(stats.weibull_min): lambda z, shape: (-special.log_ndtr(-z)) ** (1 / shape),
 }
 _NEWER_NAMES = {"ppf": "icdf", "isf": "iccdf", "sf": "ccdf", "std": "standard_deviation"}

@@ -16,14 +16,15 @@ from lessons import load, page
 from scipy import stats
 
 from breaklab import InputError
-from breaklab.reliability import subset_simulation
+from breaklab.reliability import estimate_pf, subset_simulation
 from breaklab.reliability._design_points import sizing
 from breaklab.tables._reading.limit_states import read_limit_state
-from breaklab.tables._reading.typed_variables import COLUMNS
 from breaklab.ui._kit import following, panels
 from breaklab.ui._kit.uploads_and_downloads import Uploaded
+from breaklab.ui._topics.limit_state.methods import _verdict
 
 SAMPLE = Path(__file__).parents[1] / "released" / "limit-state-1.json"
+COLUMNS = ("Name", "Distribution", "Mean", "SD", "CoV", "Unit", "Characteristic")
 UNIT = [[name, "Normal", 0, 1] for name in "xyz"]
 
 
@@ -56,11 +57,12 @@ def test_r_less_s_is_exact_in_every_part(bench):
     assert list(point["α"]) == pytest.approx([-0.6, 0.8])
     factors = [stats.norm(30, 3).ppf(0.05) / 26.4, 26.4 / stats.norm(20, 4).ppf(0.98)]
     assert list(point["Partial factor"]) == pytest.approx(factors)
-    assert f"the mean of R is {20 + 3.8 * 5:.2f} bar" in words(bench)
+    assert f"the mean of R is {20 + 3.8 * 5:g} bar" in words(bench)
     assert "The SD of R is held at 3" in words(bench)
     bench["entry"]._later["hold"]._widget.value = "its CoV"
     mean = max(np.roots([1 - 0.38**2, -40, 400 - (3.8 * 4) ** 2]))
-    assert f"the mean of R is {mean:.2f} bar" in words(bench)
+    shown = re.search(r"the mean of R is (\S+) bar", words(bench))[1]
+    assert float(shown) == pytest.approx(mean, abs=0.005)
     bench["entry"]._later["target"]._widget.value = "10"  # 1 / CoV, which it only approaches
     assert "No value of the mean of R" in words(bench)
 
@@ -112,7 +114,7 @@ def test_it_says_when_form_or_the_hand_method_misleads(bench):
 def test_one_variable_no_failure_and_no_value_each_get_words_and_pictures(bench):
     typed = {"solve_for": "the mean of x", "hold": "its SD", "target": 2}
     show(bench, formula="3 - abs(x)", variables=UNIT[:1], **typed)
-    assert re.search(r"Several values .* is −1\.000.* is 1\.000", words(bench))
+    assert re.search(r"Several values .* is −1\..* is 1\.", words(bench))
     show(bench, formula="1 + x^2 + y^2", variables=UNIT[:2])
     assert "never fails" in words(bench)
     sheets = show(bench, formula="sqrt(3 + x) - 1", variables=[["x", "Normal", 0, 1, "", "<i>"]])
@@ -120,6 +122,32 @@ def test_one_variable_no_failure_and_no_value_each_get_words_and_pictures(bench)
     assert "Monte Carlo: g is not finite at x" in words(bench)
     assert sum(page(card).count("<img") for card in bench.cards) == 2
     assert not any("<i>" in page(card) for card in bench.cards)
+
+
+def test_a_level_far_above_its_datum_keeps_the_figures_that_matter(bench):
+    rows = [["S", "Normal", 100.04, 0.03, "", "m", "5 %"], ["w", "Normal", 0, 0.04]]
+    show(bench, formula="c - S + w", variables=[*rows, ["c", "Constant", 100.19]], solve_for="c")
+    said = words(bench)
+    assert "c Constant 100.19" in said
+    assert f"S (m) load 0.600 0.360 {100.04 + 0.6 * 3 * 0.03:.4f}" in said
+    assert "w resistance −0.800" in said
+    assert f"when c is {100.04 + 3.8 * 0.05:g}." in said
+    assert "its 5 % fractile is on the favourable side" in said
+
+
+@pytest.mark.parametrize(
+    ("form_pf", "failures", "said"),
+    [
+        (0.0108, 1000, "1 to 15 % higher."),
+        (0.5, 0, "FORM misleads here. Sampling puts Pf under 3.69"),
+        (0.9, 99_000, "gives Pf = 0.990. By its interval, FORM's answer is 9 to 10 % lower."),
+        (0.9999, 99_000, "gives Pf = 0.990.$"),
+    ],
+)
+def test_the_verdict_on_form_claims_what_the_draws_show(form_pf, failures, said):
+    sampled = estimate_pf(np.arange(100_000) < failures)
+    (verdict,) = _verdict(mock.Mock(pf=form_pf, converged=True), {"Monte Carlo": sampled})
+    assert re.search(said, verdict)
 
 
 def test_an_edit_is_worked_out_once_and_a_bad_cell_is_marked(bench):
@@ -157,6 +185,10 @@ def read(variables=UNIT, correlations=(), modes=(), formula="9 - x - y - z"):
         (["gaussian", "−4", "", "0,25"], -4, 1),
         (["Weibull", "210 000", "2.1e4"], 210_000, 21_000),
         (["Exponential", "3"], 3, 3),
+        (["gamma", "3", "2"], 3, 2),
+        (["Frechet", "3", "1"], 3, 1),
+        (["Gumbel of minima", "-3", "1"], -3, 1),
+        (["Beta", "0.3", "0.1"], 0.3, 0.1),
         (["uniform", "1 234.5", "0,125"], 1234.5, 0.125),
     ],
 )
@@ -174,6 +206,7 @@ def test_a_variable_is_read_as_people_write_it(row, mean, sd):
         (["w", "Gumble", 1, 1], "Distribution: .* Did you mean Gumbel"),
         (["w", "", 1, 1], "Distribution: Choose one of"),
         (["w", "Lognormal", -1, 1], "Mean: .* greater than zero"),
+        (["w", "Beta", 30, 1], "Mean: .* For one between a and b, write"),
         (["w", "Normal", "1,500", 1], "Mean: .* 1.500 or as 1500"),
         (["w", "Normal", "1e99", 1], "Mean: .* outside the range"),
         (["w", "Normal", 1], "SD: Give the standard deviation"),

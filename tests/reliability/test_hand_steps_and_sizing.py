@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from breaklab.reliability import Problem, formula, gumbel, lognormal, normal
+from breaklab.reliability import Problem, formula, gumbel, lognormal, normal, uniform
 from breaklab.reliability._design_points import sizing
 from breaklab.reliability._design_points.hand_steps import hand_search
 
@@ -66,6 +66,10 @@ def roots(text, start, target):
         g = formula(text, {"c": c})
         return Problem(g, dict.fromkeys(g.names, normal(0, 1)))
 
+    return sized(build, start, target)
+
+
+def sized(build, start, target):
     search = sizing.size(build, start, target)
     try:
         while True:
@@ -88,6 +92,15 @@ def roots(text, start, target):
 )
 def test_every_value_that_meets_the_target_is_found(text, start, target, expected):
     assert roots(text, start, target) == pytest.approx(expected, abs=2e-3)
+
+
+def test_a_target_is_met_where_the_single_search_fails_beside_it():
+    def build(mean):
+        return Problem(formula("R - S"), {"R": uniform(30, 1), "S": uniform(mean, 1)})
+
+    # By symmetry, each variable is β / √2 from its median.
+    exact = 30 - 2 * math.sqrt(3) * (2 * UNIT.cdf(3.8 / math.sqrt(2)) - 1)
+    assert sized(build, 10, 3.8) == pytest.approx([exact], abs=1e-3)
 
 
 def test_a_series_system_is_sized_by_its_pf_and_not_by_its_nearest_failure(monkeypatch):

@@ -25,6 +25,7 @@ from breaklab.reliability import (
     uniform,
     weibull,
 )
+from breaklab.reliability._distributions import frechet, gamma, gumbel_of_minima
 
 R_AND_S = {"R": normal(30, 3), "S": normal(20, 4)}
 MARGIN = Problem(lambda R, S: R - S, R_AND_S)
@@ -39,6 +40,21 @@ def pair(first, second, rho):
 def test_helpers_have_the_moments_asked_for(family, mean, cv):
     distribution = getattr(reliability, family)(mean=mean, sd=cv * mean)
     assert [distribution.mean(), distribution.std()] == pytest.approx([mean, cv * mean], rel=1e-6)
+
+
+@pytest.mark.parametrize("build", [gamma, frechet, gumbel_of_minima])
+@pytest.mark.parametrize("sd", [0.05, 3, 20])
+def test_further_laws_have_their_moments_and_both_tails(build, sd):
+    law = build(10, sd)
+    assert (law.mean(), law.std()) == pytest.approx((10, sd), rel=1e-6)
+    low, high = Problem(lambda x: x, {"x": law}).to_physical([[-5], [5]])[:, 0]
+    assert (law.cdf(low), law.sf(high)) == pytest.approx([stats.norm.sf(5)] * 2, rel=1e-6)
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_cornells_index_is_the_same_in_any_unit(unit):
+    found = fosm(Problem(lambda R, S: unit * (R - S), R_AND_S))
+    assert [found.beta, *found.importance] == pytest.approx([2, 0.36, 0.64])
 
 
 def test_beta_has_its_bounds():

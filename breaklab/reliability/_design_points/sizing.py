@@ -17,7 +17,7 @@ from breaklab.reliability._problem import Problem
 
 _FACTORS = (0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1, 1.2, 1.5, 2, 3, 5, 10, 30, 100)
 _SHIFTS = (-16, -8, -4, -2, -1, 1, 2, 4, 8, 16)  # standard deviations
-_EXACT, _SAMPLED = 0.002, 0.03  # how nearly β must meet the target
+_EXACT, _SAMPLED = 0.002, 0.04  # how nearly β must meet the target
 _MOST_ROOTS = 6
 Build = Callable[[float], Problem]
 
@@ -103,7 +103,16 @@ class _Curve:
             optimize.brentq(miss, a, b, xtol=1e-7 * (b - a), maxiter=30, disp=False)
             for a, b in pairs[:_MOST_ROOTS]
         )
-        return sorted([*(value for value in values if not miss(value)), *between])[:_MOST_ROOTS]
+        found = sorted([*(value for value in values if not miss(value)), *between])
+        return [self.rounded(value) for value in found[:_MOST_ROOTS]]
+
+    def rounded(self, value: float) -> float:
+        """To the fewest figures that leave β as it is, so that what is shown can be typed in."""
+        fewest = 3 if self.is_sampled(value) else 4
+        for short in (float(f"{value:.{digits}g}") for digits in range(fewest, 13)):
+            if abs(self.beta(short) - self.beta(value)) <= self.tolerance(value) / 4:
+                return short
+        return value
 
 
 def _scan(
@@ -132,14 +141,15 @@ def size(
 
     `build(value)` makes the problem. `sd` is the spread of a variable whose mean is shifted, so
     that a mean near zero is tried on both sides of it. The scan uses the textbook's single search,
-    and is done again with the full one if that disagrees at any answer.
+    and is done again with the full one if that does not confirm every answer.
     """
     quick, full = _Curve(build, target, full=False), _Curve(build, target, full=True)
     for curve in (quick, full):
         values, crossings = yield from _scan(curve, start, sd)
-        nearest = sorted(values, key=lambda value: abs(curve.gap(value)))[:1]
-        witnesses = crossings or nearest
-        if all(abs(full.beta(v) - curve.beta(v)) <= 2 * full.tolerance(v) for v in witnesses):
+        met = [value for value in crossings if abs(full.gap(value)) <= full.tolerance(value)]
+        # With no crossing to confirm, the two searches must agree where β comes nearest.
+        nearest = [] if crossings else sorted(values, key=lambda value: abs(curve.gap(value)))[:1]
+        agree = all(abs(full.beta(v) - curve.beta(v)) <= full.tolerance(v) for v in nearest)
+        if agree and met == crossings:
             break
-    met = [value for value in crossings if abs(full.gap(value)) <= 2.1 * full.tolerance(value)]
     return Sizing({v: full.found[v] for v in met}, {v: curve.beta(v) for v in values})

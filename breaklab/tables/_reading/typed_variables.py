@@ -12,23 +12,28 @@ import pandas as pd
 
 from breaklab import reliability
 from breaklab._errors import CellError, InputError
+from breaklab.reliability._distributions import frechet, gamma, gumbel_of_minima
 from breaklab.reliability._formulas.tokens import is_name
 from breaklab.reliability._formulas.tree import CONSTANTS, FUNCTIONS
 from breaklab.tables._reading.typed_networks import typed_number
 
 VARIABLES = "Variables"
-COLUMNS = ("Name", "Distribution", "Mean", "SD", "CoV", "Unit", "Characteristic")
 CONSTANT = "Constant"
 LAWS: dict[str, Callable[..., Any]] = {
     "Normal": reliability.normal,
     "Lognormal": reliability.lognormal,
     "Gumbel": reliability.gumbel,
+    "Gumbel of minima": gumbel_of_minima,
+    "Fréchet": frechet,
     "Weibull": reliability.weibull,
+    "Gamma": gamma,
+    "Beta": reliability.beta,
     "Uniform": reliability.uniform,
     "Triangular": reliability.triangular,
     "Exponential": reliability.exponential,
 }
 _OTHER_NAMES = {"gaussian": "Normal", "n": "Normal", "ln": "Lognormal", "deterministic": CONSTANT}
+_OTHER_NAMES |= {"frechet": "Fréchet", "gumbelofmaxima": "Gumbel"}
 _LARGEST, _LEAST_COV = 1e30, 1e-6
 
 
@@ -86,7 +91,7 @@ def _name(text: str) -> str:
 
 
 def _kind(text: str, has_spread: bool) -> str:
-    known = {kind.lower(): kind for kind in (*LAWS, CONSTANT)}
+    known = {kind.lower().replace(" ", ""): kind for kind in (*LAWS, CONSTANT)}
     word = re.sub(r"[-\s]", "", text.lower())
     if kind := (known | _OTHER_NAMES).get(word) or (not text and not has_spread and CONSTANT):
         return kind
@@ -150,6 +155,12 @@ def _variable(row: int, cells: dict[str, str]) -> Variable:
         sd, unit = _sd(row, cells, kind, mean), cells["Unit"]
         if kind == CONSTANT:
             return Variable(name, kind, mean, unit=unit)
+        if kind == "Beta" and not 0 < mean < 1:
+            raise InputError(
+                "A beta variable lies between 0 and 1. For one between a and b, write "
+                f"(a + (b - a)*{name}) in the formula, and give {name} the mean (mean − a)/(b − a) "
+                "and the SD of SD/(b − a)."
+            )
         law = LAWS[kind](mean, sd) if sd > 0 else LAWS[kind](mean)
     with in_cell(VARIABLES, row, "Characteristic"):
         characteristic = _characteristic(cells["Characteristic"], law)

@@ -23,12 +23,12 @@ from breaklab.ui._kit.problem_form import ProblemForm
 from breaklab.ui._kit.typed_controls import number, text_field
 from breaklab.ui._topics.limit_state.examples import EXAMPLES, ONE, PARALLEL, SERIES
 from breaklab.ui._topics.limit_state.target import meet_target
-from breaklab.ui._topics.limit_state.variables import variable_table
+from breaklab.ui._topics.limit_state.variables import variables_as_shown
 
 _MOST_ROWS, _MOST_PAIRS = 60, 200
 _VARIABLE_COLUMNS = [
     Column("Name", width=6),
-    Column("Distribution", choices=[*LAWS, CONSTANT], width=13),
+    Column("Distribution", choices=[*LAWS, CONSTANT], width=15),
     Column("Mean", "Mean or value", numeric=True),
     Column("SD", numeric=True, width=6),
     Column("CoV", width=6),
@@ -75,7 +75,7 @@ def _read_back(typed: TypedProblem) -> Iterator[Any]:
             "An outermost min is a series system, and a max a parallel one. Its parts are searched "
             "one by one, as modes numbered from the left."
         )
-    yield variable_table(typed)
+    yield variables_as_shown(typed)
     yield from map(caution, typed.notes)
 
 

@@ -88,9 +88,10 @@ def _folded(problem: Problem, step: Step, number: int) -> Markup:
         f"g = {figure(step.g)}, ∇g·u = {figure(along)} and ‖∇g‖ = {figure(size)}, so "
         f"β = (g − ∇g·u) / ‖∇g‖ = {figure(step.beta)}."
     )
+    table = in_figures(step_table(problem, step), values=["x", "μN", "Next x"], sds=step.sd)
     return Markup(
         f"<details{' open' * (number == 1)}><summary>Iteration {number}</summary>"
-        f"{table_html(in_figures(step_table(problem, step)))}<p>{plain(sums)}</p></details>"
+        f"{table_html(table)}<p>{plain(sums)}</p></details>"
     )
 
 

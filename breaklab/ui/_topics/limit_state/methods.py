@@ -54,7 +54,8 @@ def _as_shown(results: Mapping[str, Result]) -> pd.DataFrame:
         band = "" if math.isnan(high) else f"{chance(low)} to {chance(high)}"
         cost = "" if math.isnan(own) else f"{own:,}" + " after FORM's" * bool(borrowed)
         missing = "no draw failed" if band else "no answer"
-        rows.append((name, index(beta), chance(pf) or missing, band, cost))
+        shown = chance(pf) if pf else "under 10⁻³⁰⁰"
+        rows.append((name, index(beta), shown or missing, band, cost))
     return pd.DataFrame(rows, columns=["Method", "β", "Pf", "95 % interval", "Evaluations"])
 
 
@@ -76,6 +77,9 @@ def _surest(results: Mapping[str, Result]) -> tuple[str, Estimate] | None:
 
 def _verdict(first: FirstOrder, results: Mapping[str, Result]) -> Iterator[str]:
     if not (surest := _surest(results)):
+        bounds = [each.interval[1] for each in results.values() if isinstance(each, Estimate)]
+        if bounds and first.pf > _MISLEADS * max(bounds):
+            yield caution(f"FORM misleads here. Sampling puts Pf under {chance(max(bounds))}.")
         return
     name, sampled = surest
     low, high = sampled.interval
@@ -85,9 +89,13 @@ def _verdict(first: FirstOrder, results: Mapping[str, Result]) -> Iterator[str]:
         yield f"{words}."
     elif low <= first.pf <= high:
         yield f"{words}, and FORM's answer lies within its interval."
+    elif min(first.pf, sampled.pf) > 0.9:  # a ratio of two such numbers says nothing
+        yield f"{words}."
     elif 1 / _MISLEADS < ratio < _MISLEADS:
-        gap = f"{100 * abs(ratio - 1):.2g} % {'higher' if ratio > 1 else 'lower'}"
-        yield f"{words}. FORM's answer is {gap}."
+        least, most = sorted(100 * abs(first.pf / end - 1) for end in (low, high))
+        span = f"{math.floor(least)} to {math.ceil(most)} %"
+        side = "higher" if ratio > 1 else "lower"
+        yield f"{words}. By its interval, FORM's answer is {span} {side}."
     else:
         side = "large" if ratio > 1 else "small, which is the unsafe side"
         factor = float(f"{max(ratio, 1 / ratio):.2g}")
@@ -116,7 +124,8 @@ def _headline(first: FirstOrder) -> str:
     if not first.converged:
         return "FORM finds no design point."
     if first.modes:
-        return f"The system has Pf ≈ {chance(first.pf)}, which is β = {index_of(first):z.2f}."
+        beta = f"{index_of(first):z.2f}".replace("-", "−")
+        return f"The system has Pf ≈ {chance(first.pf)}, which is β = {beta}."
     return f"FORM gives β = {index(first.beta)}, so Pf ≈ {chance(first.pf)}."
 
 

@@ -75,7 +75,8 @@ class LimitStateReport:
         """Cornell's index by hand, for each mode."""
         for name, (table, words) in self._cornell.items():
             yield from _heading(name)
-            yield from [] if table is None else [in_figures(table)]
+            if table is not None:
+                yield in_figures(table, values=["Mean"], sds=table["SD"])
             yield words
 
     def iterations(self, linear: bool = False) -> Iterator[Any]:
@@ -96,9 +97,11 @@ class LimitStateReport:
                 yield f"At the system's design point, {index(abs(found.beta))} from the origin:"
             else:
                 yield f"At the design point, where β = {index(found.beta)}:"
-            yield factors.as_shown(self._factors[name])
+            variables = [self._typed._variables[each] for each in problem.names]
+            yield factors.as_shown(self._factors[name], variables)
             if len(found.design_points) > 1:
                 yield caution("Other design points are about as near, and have other factors.")
+            notes += factors.wrong_sides(self._factors[name], variables)
             notes += factors.about_factors(problem, found.design_points[0], self._factors[name])
         yield from dict.fromkeys(notes)
 

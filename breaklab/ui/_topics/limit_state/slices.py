@@ -10,7 +10,7 @@ from breaklab._checks import FloatArray
 from breaklab.reliability import FirstOrder, Problem
 from breaklab.tables._reading.typed_variables import Variable
 from breaklab.ui._kit.style import colours
-from breaklab.ui._topics.limit_state.words import figure, index
+from breaklab.ui._topics.limit_state.words import beside, index
 from breaklab.ui._topics.reliability_spaces import draw_space
 
 _LONGEST_LABEL, _MOST_LISTED = 28, 6
@@ -86,7 +86,10 @@ def _caption(problem: Problem, first: FirstOrder, pair: Sequence[str], u: FloatA
     if not others:
         return f"The large dot is the design point, at a distance of {beta} in standard space."
     point = first.design_points[0]
-    held = ", ".join(f"{name} = {figure(point.x[name], 4)}" for name in others[:_MOST_LISTED])
+    held = ", ".join(
+        f"{name} = {beside(point.x[name], problem.variables[name].std())}"
+        for name in others[:_MOST_LISTED]
+    )
     words = (
         f"A slice through the design point, with {held}{', …' * (len(others) > _MOST_LISTED)}. A "
         f"dot is red if it fails with the rest held there. In this plane the design point is "

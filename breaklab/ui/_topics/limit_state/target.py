@@ -12,7 +12,7 @@ from breaklab.tables._reading.limit_states import TypedProblem
 from breaklab.tables._reading.typed_variables import Variable
 from breaklab.ui._kit.panels import caution
 from breaklab.ui._kit.uploads_and_downloads import download
-from breaklab.ui._topics.limit_state.words import chance, figure, for_the_page, index
+from breaklab.ui._topics.limit_state.words import chance, exactly, for_the_page, index
 
 _HIGHEST = 10
 
@@ -35,8 +35,8 @@ def _no_value(found: Sizing, what: str, target: float) -> str:
 
 def _answers(found: Sizing, variable: Variable, what: str, target: float) -> Iterator[str]:
     for value, first in found.roots.items():
-        amount = f"{figure(value, 3 if first.modes else 4)} {variable.unit}".strip()
-        beyond = [beta for tried, beta in found.tried.items() if tried > value][:1]
+        amount = f"{exactly(value)} {variable.unit}".strip()
+        beyond = [b for at, b in found.tried.items() if at > value and abs(b - target) > 0.01][:1]
         side = "".join(
             f" Just above that, β is {'higher' if b > target else 'lower'}." for b in beyond
         )

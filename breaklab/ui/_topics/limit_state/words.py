@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -36,8 +37,20 @@ def figure(value: float, digits: int = 5) -> str:
     if not math.isfinite(value):
         return ""
     if 10 ** (digits - 1) <= abs(value) < 1e9:
-        return f"{value:,.1f}".replace("-", "−")
+        return f"{float(f'{value:.{digits}g}'):,.0f}".replace("-", "−")
     return f"{value:z#.{digits}g}".rstrip(".").replace("-", "−")
+
+
+def beside(value: float, sd: float, digits: int = 4) -> str:
+    """To a hundredth of `sd` at least: a level of 100.04 m is not 100 if its SD is 0.05 m."""
+    if 0 < sd < abs(value) < math.inf:
+        needed = math.floor(math.log10(abs(value))) - math.floor(math.log10(sd)) + 3
+        digits = min(max(digits, needed), 12)
+    return figure(value, digits)
+
+
+def exactly(value: float) -> str:
+    return f"{value:z,.12g}".replace("-", "−")
 
 
 def index(beta: float) -> str:
@@ -55,5 +68,11 @@ def chance(pf: float) -> str:
     return f"{digits} × 10{str(int(power)).translate(_RAISED)}".replace(" ", "\u00a0")
 
 
-def in_figures(table: pd.DataFrame, digits: int = 5) -> pd.DataFrame:
-    return table.map(lambda cell: figure(cell, digits) if isinstance(cell, float) else cell)
+def in_figures(
+    table: pd.DataFrame, digits: int = 5, *, values: Sequence[str] = (), sds: Iterable[float] = ()
+) -> pd.DataFrame:
+    """The columns named in `values` are in the variables' own units, which have these `sds`."""
+    shown = table.map(lambda cell: figure(cell, digits) if isinstance(cell, float) else cell)
+    for name in values:
+        shown[name] = [beside(x, sd, digits) for x, sd in zip(table[name], sds, strict=True)]
+    return shown
