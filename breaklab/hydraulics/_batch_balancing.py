@@ -106,9 +106,11 @@ class Batch:
             flow[:, left], left = some, left[unbalanced]
         head = system.source_head[:, None] - self.routes @ losses.loss(flow)
         outflow = self.draw @ factors
-        sound = self.check.holds(State(head, flow, outflow, system.supplied, system.live), losses)
-        sound[left] = False
-        for draw in np.flatnonzero(~sound):
+        state = State(head, flow, outflow, system.supplied, system.live)
+        sound, backwards = self.check.holds(state, losses), self.check.backwards(state).any(axis=0)
+        sound[left] = backwards[left] = False
+        head[:, backwards] = flow[:, backwards] = np.nan  # balanced, so more care would not help
+        for draw in np.flatnonzero(~(sound | backwards)):
             head[:, draw], flow[:, draw] = self._solve_one(demand[draw], roughness[draw])
         return head[~system.is_source].T, flow.T
 

@@ -150,7 +150,9 @@ class LoopSystem:
                 )
             loops.append({place[str(pipe)]: int(sign) for pipe, sign in loop.items()})
             loose = self.net_inflow(_matrix(loops[-1:], self.start.size).toarray()[0]) != 0
-            if (loose := loose & ~self.is_source).any():
+            if (loose & ~self.is_source).any():
+                if not self.network._gauged or self.is_source.sum() > 1:
+                    loose &= ~self.is_source  # a path may end at one
                 where = listed(self.network._nodes.index[loose])
                 raise InputError(f"Loop {number} does not close at {where}. Check its signs.")
         rank = self._rank(loops)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -119,6 +120,19 @@ def _odd_pressures(pressure: "pd.Series[float]", draws: "pd.Series[bool]", unit:
     return said
 
 
+def _failure(balance: Balance, state: State, solver: str) -> str:
+    if faults := balance.faults(state):
+        return f"The solver ({solver}) did not converge to a true solution. {faults}"
+    network = balance.network
+    return " ".join(
+        f"Water would run backwards through the pump in pipe {name}. It pushes from "
+        f"{network._pipes.start[name]} to {network._pipes.end[name]}, and gives "
+        f"{network.units.head.say(pump.shut_off)} with no flow. Either it is too weak for the "
+        "lift, or it faces the wrong way, and the pipe's ends must change places."
+        for name, pump in compress(network._pumps.items(), balance.backwards(state))
+    )
+
+
 def solution_fields(
     network: Network,
     state: State,
@@ -131,9 +145,7 @@ def solution_fields(
 ) -> dict[str, Any]:
     """Every solver's result comes through here, and is `converged` only if it balances."""
     nodes, links, supplied = network._nodes, network._links, state.supplied
-    failure = state.failure
-    if not failure and (faults := Balance(network, slack).faults(state)):
-        failure = f"The solver ({solver}) did not converge to a true solution. {faults}"
+    failure = state.failure or _failure(Balance(network, slack), state, solver)
     known = network._has_datum and not failure
     heads = pd.Series(np.where(supplied & known, state.head, np.nan), nodes.index)
     flow = np.where(supplied[network._ends(links)[0]], state.flow + 0.0, 0.0)

@@ -4,7 +4,6 @@ Water is neither made nor lost at a junction, and each open pipe loses the fall 
 """
 
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -70,7 +69,7 @@ class Balance:
             sound |= (least - room <= fall) & (fall <= most + room) & np.isfinite(fall)
         return np.asarray(~sound)
 
-    def _backwards(self, state: State) -> BoolArray:
+    def backwards(self, state: State) -> BoolArray:
         """Pumps that stand in a pipe × draws."""
         return np.asarray(state.flow[self._pumped] < -self._trickle)
 
@@ -78,7 +77,7 @@ class Balance:
         """For each draw, with its own `losses`."""
         with np.errstate(all="ignore"):
             faulty = self._leaky(state).any(axis=0) | self._unlawful(state, losses).any(axis=0)
-        return np.asarray(~(faulty | self._backwards(state).any(axis=0)))
+        return np.asarray(~(faulty | self.backwards(state).any(axis=0)))
 
     def faults(self, state: State, losses: Losses | None = None) -> str:
         """Where one state breaks the two laws, in words. Empty if it keeps them."""
@@ -93,10 +92,4 @@ class Balance:
         if unlawful.any():
             pipes = listed(self.network._pipes.index[unlawful])
             said.append(f"The fall in head does not match the flow in pipe {pipes}.")
-        if (backwards := self._backwards(state)).any():
-            pipes = listed(compress(self.network._pumps, backwards))
-            said.append(
-                f"Water would run backwards through the pump in pipe {pipes}. It is too weak for "
-                "the lift, or faces the wrong way: a pump pushes from its pipe's start to its end."
-            )
         return " ".join(said)

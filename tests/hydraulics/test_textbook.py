@@ -15,6 +15,7 @@ from breaklab.hydraulics import (
     textbook_network,
     write_inp,
 )
+from breaklab.hydraulics._batch_balancing import Batch
 
 FIVE = {
     "AB": ("A", "B", 2),
@@ -81,7 +82,7 @@ def test_a_partial_guess_is_completed_and_corrected_as_by_hand():
     assert hardy_cross(net, guess={"BC": -7}).flows.loc[0, ["BC", "DC"]].tolist() == [-7, 57]
 
 
-@pytest.mark.parametrize("n", [0.8, 1, 1.85, 3])
+@pytest.mark.parametrize("n", [1, 1.85, 3])
 def test_several_reservoirs_agree_with_the_nodal_equations(n):
     pipes = FIVE | {"RA": ("R", "A", 0.5), "SC": ("S", "C", 2), "TD": ("T", "D", 7)}
     inflow, head = {"B": -2, "C": -1.5}, {"R": 90, "S": 60, "T": 75}
@@ -303,3 +304,46 @@ def test_a_bad_problem_is_refused_by_name(changes, words):
 def test_a_bad_guess_or_loop_is_refused_by_name(method, words):
     with pytest.raises(InputError, match=words):
         hardy_cross(textbook_network(FIVE, INFLOW, units="gpm"), **method)
+
+
+def test_draws_that_run_a_pump_backwards_are_not_solved_again(monkeypatch):
+    pipes, pumps = {"P": ("S", "J", 1), "M": ("J", "T", 1)}, {"P": "28 - Q^2"}
+    net = textbook_network(pipes, {"J": -1}, head={"S": 0, "T": 30}, pumps=pumps)
+    (warning,) = solve(net).warnings
+    assert "from S to J, and gives 28 with no flow" in warning
+    assert "converge" not in warning
+    monkeypatch.delattr(Batch, "_solve_one")  # 4,000 of those froze the page for a minute
+    # The pump starts once the main loses 2, at a demand of √2.
+    found = solve_many(net, demand_factor=[[0], [1.4], [1.43], [3]])
+    assert found.converged.tolist() == [False, False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("law", "sizes", "more", "words"),
+    [
+        (
+            "friction-factor",
+            (1, 0.02),
+            {"units": "cfs"},
+            "diameters in inches, and the flows in cfs",
+        ),
+        ("friction-factor", (300, 120), {}, "f over 0.5"),
+        ("manning", (300, 90), {}, "n over 0.1"),
+        ("darcy-weisbach", (300, 120), {}, "a height in mm"),
+        ("darcy-weisbach", (300, 0.00026), {}, "a height in mm"),
+        ("darcy-weisbach", (300, 0.26), {"viscosity": 1}, "in m²/s"),
+    ],
+)
+def test_a_slip_of_units_gets_a_warning(law, sizes, more, words):
+    pipes, flows = {"P": ("A", "B", 100, *sizes)}, {"A": 3, "B": -3}
+    (warning,) = solve(textbook_network(pipes, flows, law=law, **{"units": "L/s"} | more)).warnings
+    assert words in warning
+
+
+def test_what_is_refused_is_named():
+    with pytest.raises(InputError, match=r"from 1 to 10; got 0\.54"):
+        textbook_network(FIVE, INFLOW, exponent=0.54)
+    with pytest.raises(InputError, match="give its water level as its head"):
+        textbook_network(FIVE, {"B": -20})
+    with pytest.raises(InputError, match="does not close at A, D"):
+        hardy_cross(textbook_network(FIVE, INFLOW), loops=[{"AB": 1, "BD": 1, "AD": 1}])

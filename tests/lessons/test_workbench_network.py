@@ -5,6 +5,7 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from grids import fill_grid, grid_in
@@ -59,6 +60,15 @@ def test_the_page_shows_tigzirt_as_published_and_diagnoses_a_correction():
         assert words in page(check)
     enter(problem, least_pressure="17")
     assert "too low (red) at N4, N5" in page(results)
+    example(problem, "Three")
+    enter(problem, guess="AJ = 0.1796, JB = 0.041")
+    iteration.value, loop.value = "1", "2"
+    k = [
+        8 * f * L / (9.81 * np.pi**2 * d**5) for f, L, d in ((0.02, 1400, 0.35), (0.021, 2100, 0.3))
+    ]
+    q = np.array([0.1796, 0.1386])
+    answer.value = f"{-(k @ q**2 - 43) / (2 * (k @ q)):.3g}"
+    assert "Right, with g = 9.81" in page(check)
     example(problem, "Five")
     assert "iteration 1 begins" in page(step)
     assert "No head or pressure is given" in page(results)
@@ -125,6 +135,13 @@ def test_what_is_odd_or_unfinished_gets_a_sentence(form):
     fill_grid(form, "Nodes", "A,4\nB,-4")
     enter(form, loops="+1 -0; +2 -0; +3 -0", guess="0 = 4, 1 = 0, 2 = 0")
     assert "have not closed after" in page(form.method)
+    example(form, "Five")
+    enter(form, guess="AB = 60, AD = 40.4, BD = 10")
+    assert "the flow in AB was changed" in page(form.method)
+    enter(form, guess="AB = 1e200")
+    assert "far greater than any flow" in page(form.method)
+    fill_grid(form, "Nodes", "A,,,100")
+    assert "Nothing flows" in page(form)
     form._load(form._blank)
     assert "Type or paste the pipes" in page(form)
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize
 
 from breaklab import InputError
-from breaklab.hydraulics import hardy_cross, textbook_network
+from breaklab.hydraulics import hardy_cross, solve, textbook_network
 from breaklab.tables import correction_slips, hand_table, tigzirt
 from breaklab.tables._presenting.hand_tables import hand_figures
 from breaklab.tables._reading.typed_loops import typed_guess, typed_loops
@@ -147,3 +148,46 @@ def test_slips_with_a_pump_and_two_levels():
     assert "left out the difference in level" in named[0.2]
     assert "left out the pump's head" in named[-0.16]
     assert "|dH/dQ|" in named[0.1667]
+
+
+@pytest.mark.parametrize(
+    ("law", "value", "units", "n", "k", "words"),
+    [
+        ("friction-factor", 0.02, "m3/s", 2, 8 * 20 / (9.81 * np.pi**2 * 0.3**5), "g = 9.81"),
+        ("hazen-williams", 120, "m3/s", 1.85, 10670 / (120**1.85 * 0.3**4.87), "10.67"),
+        ("hazen-williams", 120, "cfs", 1.85, 4730 / 120**1.85, "4.73"),
+        ("manning", 0.012, "cfs", 2, 1000 * (0.048 / (1.49 * np.pi)) ** 2 * 4 ** (4 / 3), "1.49"),
+    ],
+)
+def test_a_books_other_constants_are_right_too(law, value, units, n, k, words):
+    pipe = "A", "B", 1000, 12 if units == "cfs" else 300, value
+    net = textbook_network({"P": pipe}, law=law, units=units, head={"A": 20, "B": 0})
+    guess = 1.002 * solve(net).flow["P"]
+    _, slips = correction_slips(hardy_cross(net, loops=[{"P": 1}], guess={"P": guess}), 1, 1)
+    q = guess / net.units.flow.size
+    theirs = -(k * q**n - 20) / (n * k * q ** (n - 1))
+    (why,) = (why for slip, why in slips.items() if slip == pytest.approx(theirs))
+    assert why.startswith("Right")
+    assert words in why
+
+
+def test_colebrooks_f_is_right_too():
+    pipes = {"P": ("A", "B", 1000, 300, 0.3)}
+    net = textbook_network(pipes, law="darcy-weisbach", units="m3/s", head={"A": 7, "B": 0})
+    _, slips = correction_slips(hardy_cross(net, loops=[{"P": 1}], guess={"P": 0.1}), 1, 1)
+    speed = 0.1 / (np.pi * 0.3**2 / 4)
+    viscous = 2.51 * 1.022e-6 / (speed * 0.3)
+    f = optimize.brentq(lambda f: f**-0.5 + 2 * np.log10(1e-3 / 3.7 + viscous / f**0.5), 0.01, 1)
+    h = f * 1000 / 0.3 * speed**2 / (2 * 9.81456)
+    (value,) = (value for value, why in slips.items() if "Colebrook" in why)
+    assert value == pytest.approx(-(h - 7) / (2 * h / 0.1), rel=1e-3)
+
+
+def test_loops_may_be_numbered_and_flows_called_q():
+    net = five()._system.network
+    plain = typed_loops(net, "ABD\nBCD")
+    for text in ("1. ABDA\n2. BCDB", "I: A B D\nII: B C D", "1) A-B-D\n2) B-C-D"):
+        assert typed_loops(net, text) == plain
+    assert typed_guess(net, "Q_AB = 60, QBD = 10") == typed_guess(net, "AB 60 BD 10")
+    named = textbook_network({"Q1": ("A", "B", 1), "1": ("A", "B", 1)}, {"A": 3, "B": -3})
+    assert typed_guess(named, "Q1 = 2") == {"Q1": 2}

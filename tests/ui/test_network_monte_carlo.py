@@ -1,4 +1,3 @@
-import base64
 import io
 import re
 from math import inf
@@ -40,8 +39,7 @@ def field(card, label):
 
 
 def workbook(card):
-    content = base64.b64decode(re.search(r'base64,([^"]+)">Save the Monte', page(card))[1])
-    return pd.read_excel(io.BytesIO(content), sheet_name=None)
+    return pd.read_excel(io.BytesIO(card._workbook()[1]), sheet_name=None)
 
 
 def run(card):
@@ -177,3 +175,12 @@ def test_what_pf_does_not_show_is_said():
 
 def test_a_pf_near_one_is_not_rounded_to_it():
     assert pf_words(0.99998, 0.9999, 0.999998) == "0.99998 (0.9999 to 0.999998)"
+
+
+def test_a_limit_that_no_node_counts_for_is_explained_and_nothing_stale_is_saved():
+    network = given(tigzirt().with_nodes(demand=0))
+    card = network_monte_carlo(network, limits(velocity=(0, float("inf"))))
+    assert "For a Pf, check every junction" in page(card)
+    assert "bl-hidden" not in card._save._dom_classes
+    network._publish(row_of_houses(60))
+    assert "bl-hidden" in card._save._dom_classes

@@ -113,10 +113,10 @@ class _Counter:
 
 
 def _batch_sizes(study: Study) -> Iterator[int]:
-    """Small enough for Stop to answer soon. EPANET, which goes draw by draw, gets fewer."""
+    """Small enough for Stop to answer soon. EPANET and steep laws go draw by draw: fewer."""
     network = study.network
     links = len(network._links)
-    slow = network.epanet_only or network._dormant
+    slow = network.epanet_only or network._dormant or network._exponent > 2
     size = int(np.clip(4_000 // links, 10, 100) if slow else np.clip(60_000 // links, 40, 2_000))
     return (min(size, study.draws - done) for done in range(0, study.draws, size))
 
@@ -126,9 +126,7 @@ def _with_inflows(study: Study, factors: FloatArray) -> FloatArray:
     demand = study.demands.to_numpy()
     drawn = demand.clip(min=0)
     total = factors @ drawn / drawn.sum() if study.inflows_follow and drawn.any() else 1.0
-    return np.where(demand < 0, np.reshape(total, (-1, 1)), factors)[
-        :, : len(study.network.junctions)
-    ]
+    return np.where(demand < 0, np.reshape(total, (-1, 1)), factors)[:, : len(study.junctions)]
 
 
 def simulate(study: Study) -> Iterator[Simulation]:

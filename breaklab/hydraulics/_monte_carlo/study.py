@@ -1,6 +1,7 @@
 """What is asked of a simulation, checked before any draw is made."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -68,10 +69,14 @@ class Study:
         """With no reservoir to take up the difference, what enters must equal what leaves."""
         return bool(self.network._gauged and self.network._nodes["head"].count() == 1)
 
-    @property
+    @cached_property
+    def junctions(self) -> pd.DataFrame:
+        return self.network.junctions
+
+    @cached_property
     def demands(self) -> "pd.Series[float]":
         """At the junctions, and then at a node that holds the head if it has a flow of its own."""
-        order = [*self.network.junctions.index, *self.network._gauged * self.inflows_follow]
+        order = [*self.junctions.index, *self.network._gauged * self.inflows_follow]
         return self.network.nodes.demand[order]
 
     @property
@@ -88,13 +93,13 @@ class Study:
     def defined(self, state: str) -> "pd.Series[bool]":
         """Which junctions have a pressure, or which pipes a velocity."""
         if state in PRESSURES:
-            return self.network.junctions.elevation.notna() & self.network._has_datum
+            return self.junctions.elevation.notna() & self.network._has_datum
         return self.network._pipes.diameter.notna() & self.network._pipes.open
 
     def counted(self, state: str) -> "pd.Series[bool]":
         """Which of them can make the network fail."""
         if state in PRESSURES and not self.every_junction:
-            return self.defined(state) & (self.network.junctions.demand > 0)
+            return self.defined(state) & (self.junctions.demand > 0)
         return self.defined(state)
 
     def checked(self, time: str) -> list[str]:

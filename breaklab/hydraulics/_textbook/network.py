@@ -14,6 +14,7 @@ from breaklab.hydraulics._loops import LoopSystem
 from breaklab.hydraulics._network import DARCY_WEISBACH, Network, Scale, _changed, _numbers
 from breaklab.hydraulics._newton import newton
 from breaklab.hydraulics._textbook.laws import COEFFICIENTS, RESISTANCE, TextbookLosses, losses_of
+from breaklab.hydraulics._textbook.odd_figures import odd_figures
 from breaklab.hydraulics._textbook.pumps import Pump
 from breaklab.hydraulics._units import Units
 
@@ -116,7 +117,7 @@ class TextbookNetwork(Network):
             f"The pump in pipe {name} {doubt}."
             for name, pump in self._pumps.items()
             for doubt in pump.doubts(flow[name], self._units)
-        ]
+        ] + list(odd_figures(self, flow))
 
     @property
     def nodes(self) -> pd.DataFrame:

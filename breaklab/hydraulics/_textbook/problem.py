@@ -20,6 +20,7 @@ from breaklab.hydraulics._units import Units, units_named
 _MOST_PIPES = 2000
 _ADDS_UP = 1e-6  # of the whole flow
 _STEEPEST = 10
+_RESERVOIR = " If a reservoir feeds it, give its water level as its head."
 
 
 def _number(value: Any, what: str, name: str, field: str) -> float:
@@ -127,7 +128,7 @@ def _refuse_imbalance(inflow: "pd.Series[float]", units: Units) -> None:
         )
         raise InputError(
             f"The flows do not add up: {ins}, and {outs}. That is {units.flow.say(abs(gap))} too "
-            f"much {'coming in' if gap > 0 else 'going out'}."
+            f"much {'coming in' if gap > 0 else 'going out'}.{_RESERVOIR * enters.empty}"
         )
 
 
@@ -150,8 +151,11 @@ def _exponent(law: str, given: float | None) -> float:
     exponent = own if given is None else positive("The exponent", given)
     if law != RESISTANCE and exponent != own:
         raise InputError(f"The exponent of {law} is {own:g}. For another, give each pipe's K.")
-    if exponent > _STEEPEST:
-        raise InputError(f"The exponent is usually 1 to 2, and at most {_STEEPEST}; got {given}.")
+    if not 1 <= exponent <= _STEEPEST:
+        raise InputError(
+            f"The exponent in h = K Qⁿ is usually 1.85 or 2. It must be from 1 to {_STEEPEST}; got "
+            f"{exponent:g}."
+        )
     return exponent
 
 

@@ -71,6 +71,9 @@ def assumptions(study: Study) -> list[str]:
             said.append(why)
         elif len(lacking := table.index[table[lack].isna()]):
             said.append(f"With no {lack}, the {what} of {listed(lacking)} is not judged.")
+    has_limit = any(state in study.limits for state in PRESSURES)
+    if has_limit and study.defined(LOW).any() and not study.counted(LOW).any():
+        said.append("No node with a pressure draws water. For a Pf, check every junction.")
     if SLOW in study.limits and study.defined(SLOW).any():
         said.append("The least velocity is checked at the peak only: water may rest at night.")
     return said
@@ -110,8 +113,10 @@ def warnings(result: Simulation) -> list[str]:
                 f"{TIMES[time]}, {period.unsolved:,} {of_all} have no solution: the solver did "
                 "not converge, a demand was cut off, or a pump or valve could not cope. Each is "
                 "counted as breaking every limit, everywhere, and is left out of the scatter."
+                + " A typed pump has no check valve, so it fails if water would run back."
+                * bool(study.network._pumps)
                 + " Try a demand factor above zero."
-                * (study.factors[time] == 0)
+                * bool(study.factors[time] == 0 and study.demands.any())
             )
         said += [
             f"{TIMES[time]}, one draw or more gave this warning. {words}"

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from breaklab._checks import FloatArray
-from breaklab.hydraulics import HardyCross
+from breaklab.hydraulics import HardyCross, friction_factor
+from breaklab.hydraulics._head_loss import EXPONENT, FOOT, GRAVITY
+from breaklab.hydraulics._network import DARCY_WEISBACH, HAZEN_WILLIAMS
+from breaklab.hydraulics._textbook.laws import FRICTION_FACTOR, MANNING
 from breaklab.hydraulics._units import units_named
 from breaklab.tables._presenting.hand_tables import Working
 
@@ -16,6 +19,38 @@ _OTHER_UNIT = {"L/s": "m3/s", "m³/s": "L/s", "cfs": "gpm", "gpm": "cfs"}
 def _from(work: Working, flow: FloatArray) -> float:
     total, ratio, pumps = work.totals(flow)
     return -total / (work.steps._system.network._exponent * ratio + pumps)
+
+
+def _other_constants(work: Working) -> Iterator[tuple[str, FloatArray | float, float]]:
+    """What books use in place of EPANET's: its words, its factor on each loss, its exponent."""
+    network, losses = work.steps._system.network, work.steps._system.losses[work.pipes]
+    pipes, flow = network._pipes.iloc[work.pipes], np.abs(work.flow()) * network.units.flow.size
+    law, in_feet = network.formula, network.units.length.size == FOOT
+    if law in (FRICTION_FACTOR, DARCY_WEISBACH) and not in_feet:
+        yield from ((f"g = {g} m/s²", GRAVITY / g, 2) for g in (9.81, 9.8))
+    if law == MANNING and in_feet:
+        yield "1.49 in Manning's formula", (FOOT ** (-1 / 3) / 1.49) ** 2, 2
+    if law == HAZEN_WILLIAMS:
+        length, diameter, c = (pipes[x].to_numpy() for x in ("length", "diameter", "roughness"))
+        ours = losses.resistance * np.maximum(flow, 1e-12) ** (EXPONENT - 1.85)
+        for k in (4.73,) if in_feet else (10.67, 10.7):
+            theirs = k * FOOT ** (-0.68 * in_feet) * length / (c**1.85 * diameter**4.87)
+            yield f"h = {k} L Q^1.85 / (C^1.85 D^4.87)", theirs / ours, 1.85
+    if losses.reynolds_per_flow is not None and losses.relative_roughness is not None:
+        reynolds = np.maximum(flow * losses.reynolds_per_flow, 4000)
+        f = ours = friction_factor(reynolds, losses.relative_roughness)
+        for _ in range(5):
+            f = 0.25 / np.log10(losses.relative_roughness / 3.7 + 2.51 / (reynolds * f**0.5)) ** 2
+        yield "Colebrook's f", f / ours, 2
+
+
+def _also_right(work: Working) -> _Slips:
+    """A path's Σh is a small difference of large heads, so 0.05 % in g can move it by far more."""
+    flow = work.flow()
+    found, (total, _, pumps) = work.terms(flow), work.totals(flow)
+    for words, factor, n in _other_constants(work):
+        above = total + (found.loss * (factor - 1)).sum()
+        yield f"Right, with {words}.", -above / (n * (found.ratio * factor).sum() + pumps)
 
 
 def _in_the_formula(work: Working) -> _Slips:
@@ -82,7 +117,8 @@ def correction_slips(
     """A loop's ΔQ in the network's `units`, and the values that common slips give, each with why.
 
     A slip that would change it by less than 2 % is left out. Of two that give the same value, the
-    more common is kept.
+    more common is kept. A sentence that begins "Right" is for no slip, but for a book's other
+    constants, such as g = 9.81 m/s².
 
     >>> from breaklab.hydraulics import hardy_cross, textbook_network
     >>> net = textbook_network({"1": ("A", "B", 1), "2": ("A", "B", 4)}, {"A": 30, "B": -30})
@@ -93,8 +129,10 @@ def correction_slips(
     work = Working(steps, iteration, loop)
     slips: dict[float, str] = {}
     with np.errstate(all="ignore"):
-        for why, value in (*_in_the_formula(work), *_in_the_flows(work)):
+        for why, value in (*_also_right(work), *_in_the_formula(work), *_in_the_flows(work)):
             same = np.isclose(value, list(slips), rtol=0, atol=1e-6 * abs(work.correction)).any()
-            if np.isfinite(value) and not same and not np.isclose(value, work.correction, 0.02, 0):
+            rights = [right for right, words in slips.items() if words.startswith("Right")]
+            as_good = np.isclose(value, [work.correction, *rights], 0.02, 0).any()
+            if np.isfinite(value) and not same and not as_good:
                 slips[float(value)] = why
     return work.correction, slips

@@ -12,6 +12,7 @@ Signs = dict[str, int]
 _LONGEST = 20_000  # characters
 _DASHES = str.maketrans("−–—", "---")
 _BETWEEN = r"(?:->|[\s,>→()])*"
+_HEADING = r"(?i)^\s*((loop|path)\s*\w*\s*[:=]|(\d+|[IVX]+)[:.)]\s)"
 # A comma is a decimal one, unless what follows it is the next pipe's name.
 _FLOW = r"[-+]?(?:\d*\.\d+|\d+,\d+(?![\w-]*\s*[=:])|\d+\.?)(?:[eE][-+]?\d+)?(?![\w.])"
 
@@ -117,9 +118,7 @@ def typed_loops(network: Network, text: str) -> list[Signs]:
     """One to a line: the nodes on the way round, or the pipes, with signs or in order."""
     reader, loops = _Reader(network), []
     lines = re.split(r"[\n;]", _plain(text, "The loops"))
-    lines = [
-        re.sub(r"(?i)^\s*(loop|path)\s*\w*\s*[:=]", "", line).strip(" \t,.()") for line in lines
-    ]
+    lines = [re.sub(_HEADING, "", line).strip(" \t,.()") for line in lines]
     for number, line in enumerate(filter(None, lines), start=1):
         try:
             loops.append(reader.loop(line))
@@ -132,7 +131,7 @@ def typed_guess(network: Network, text: str) -> dict[str, float]:
     """In SI, from `AB = 60, BD = 10` in the network's units."""
     reader, unit = _Reader(network), network.units.flow
     after = rf"[\s=:]+({_FLOW})(?:\s*(?i:{re.escape(unit.name)}))?"
-    found, rest = reader.pipes.scan(_plain(text, "The guess"), r"([\s,;]*)", after)
+    found, rest = reader.pipes.scan(_plain(text, "The guess"), r"([\s,;]*(?:[Qq]_?)??)", after)
     if rest:
         raise InputError(
             f"The guess cannot be read from “{rest:.30}”. Give a pipe of this network and its "

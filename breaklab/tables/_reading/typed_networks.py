@@ -55,6 +55,8 @@ def _named_rows(label: str, table: pd.DataFrame) -> Iterator[tuple[str, _Row]]:
         row = _Row(label, number, cells)
         unnamed = label == PIPES and not row.has(column)
         name = f"{row.text('From')}-{row.text('To')}" if unnamed else row.text(column)
+        if name in seen and unnamed:
+            raise row.fault(column, "pipes that join the same two nodes each need a name.")
         if name in seen:
             raise row.fault(column, f"there is another {column.lower()} named {name}.")
         seen.add(name)

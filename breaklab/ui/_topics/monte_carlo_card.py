@@ -7,12 +7,14 @@ from breaklab.hydraulics._monte_carlo.simulation import Simulation, simulate
 from breaklab.hydraulics._monte_carlo.study import ANY, FAST, HIGH, LOW, SLOW, Study
 from breaklab.tables._presenting.network_risk_notes import assumptions, settings_sheet, warnings
 from breaklab.tables._presenting.network_risks import TIMES, pf_tables, risk_sheets
+from breaklab.tables._presenting.saving import file_bytes
 from breaklab.ui._kit.controls import Control, NotReady, choice
+from breaklab.ui._kit.form_parts import set_class
 from breaklab.ui._kit.long_runs import Run
-from breaklab.ui._kit.markup import error_notice, notice
+from breaklab.ui._kit.markup import box, error_notice, notice
 from breaklab.ui._kit.panels import Panel, _Report, caution, explore
 from breaklab.ui._kit.problem_form import ProblemForm
-from breaklab.ui._kit.uploads_and_downloads import download
+from breaklab.ui._kit.uploads_and_downloads import SaveButton
 from breaklab.ui._topics.monte_carlo_pictures import draw_convergence, draw_places
 from breaklab.ui._topics.monte_carlo_settings import StudyForm, monte_carlo_settings
 
@@ -81,14 +83,23 @@ def _write(result: Simulation) -> Iterator[Any]:
         yield f"No limit applies, so there is no Pf. The scatter is from {result.draws:,} draws."
     yield from map(caution, warnings(result))
     yield " ".join(assumptions(result.study))
-    sheets = risk_sheets(result) | {"Settings": settings_sheet(result)}
-    yield download("Save the Monte Carlo (Excel)", "network-monte-carlo.xlsx", sheets)
 
 
 class NetworkMonteCarlo(_Report):
     def __init__(self, study: StudyForm) -> None:
         self._draws = _Draws(study)
+        self._save = box("bl-row", SaveButton("Save the Monte Carlo (Excel)", self._workbook))
         super().__init__(_write, {"result": self._draws})
+        self._card.children[-2].children += (self._save,)
+
+    def _refresh(self, *, rebuild: bool) -> None:
+        super()._refresh(rebuild=rebuild)
+        set_class(self._save, "bl-hidden", not self._view.value)
+
+    def _workbook(self) -> tuple[str, bytes]:
+        """Made when it is asked for, since it costs more than the first look itself."""
+        result, name = self._draws.value, "network-monte-carlo.xlsx"
+        return name, file_bytes(name, risk_sheets(result) | {"Settings": settings_sheet(result)})
 
     def by_place(self) -> Panel:
         """A card with Pf, or the scatter, at each node or pipe: on the drawing and as a table."""

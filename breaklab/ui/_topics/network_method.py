@@ -20,6 +20,7 @@ from breaklab.ui._kit.typed_controls import text_field
 from breaklab.ui._topics.network_plan import plan_of
 
 MOST_PIPES, MOST_ITERATIONS = 120, 60
+_WILD = 1e6  # times the greatest flow
 _CLOSED = 1e-5  # of a typical loss in the loops
 
 
@@ -66,7 +67,10 @@ def balanced(typed: Mapping[str, Any]) -> HardyCross:
     try:
         loops = typed_loops(network, typed["loops"]) or _clockwise_loops(system)
         guess = completed_guess(system, typed_guess(network, typed["guess"]))
-        losses = system.losses.friction(estimate(system))[0]
+        rough = estimate(system)
+        if np.abs(guess).max() > _WILD * (np.abs(rough).max() or network._scale.flow):
+            raise InputError("The guess is far greater than any flow that this network can have.")
+        losses = system.losses.friction(rough)[0]
         typical = (abs(system.matrix) @ np.abs(losses)).min() or network._scale.head
         return hardy_cross(
             network,
@@ -104,6 +108,13 @@ def describe_method(typed: Mapping[str, Any], steps: HardyCross) -> Iterator[Any
     first = steps.flows.iloc[0] / unit.size
     style = figures_like(first)
     flows = ", ".join(f"{pipe} = {style(flow)}" for pipe, flow in first.items())
+    given = pd.Series(typed_guess(typed["network"], typed["guess"]), dtype=float) / unit.size
+    change = (given.reindex(first.index) - first).abs()
+    if len(moved := first.index[change > 1e-9 * first.abs().max()]):
+        yield caution(
+            f"Your guess is a little out of balance, so the flow in {listed(moved)} was changed to "
+            "keep continuity."
+        )
     if not steps.iterations:
         yield f"{unit.label('The first guess')} already closes every loop: {flows}."
         return
@@ -112,7 +123,7 @@ def describe_method(typed: Mapping[str, Any], steps: HardyCross) -> Iterator[Any
     yield f"{unit.label(whose)}: {flows}."
     if steps.converged:
         yield f"The loops close after iteration {steps.iterations}."
-    elif steps.iterations == MOST_ITERATIONS or steps.misclosure[-1] > steps.misclosure[0]:
+    elif steps.iterations == MOST_ITERATIONS or not steps.misclosure[-1] <= steps.misclosure[0]:
         advice = "correcting them in turn, or " * steps._simultaneous
         yield caution(
             f"The loops have not closed after {steps.iterations} iterations. Try {advice}loops "
