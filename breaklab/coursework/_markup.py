@@ -21,6 +21,7 @@ Maths = Callable[[str, bool], str]
 
 _MATHS = re.compile(r"\$\$([^$]+)\$\$|(?<!\\)\$([^$]+)\$")
 _SET_ASIDE = re.compile("\ue000(\\d+)\ue001")
+_BEFORE_UNIT = re.compile(r"\]\]\s(?=(?:[ckm]?m|L|kN|MPa|kPa)\b)")
 _OPENING, _CLOSING = set("([{"), set(")]}|")
 _to_html = mistune.create_markdown(escape=True, plugins=["table"])
 
@@ -68,6 +69,12 @@ def as_tex(tex: str, display: bool) -> str:
     return html.escape(rf"\[{tex}\]" if display else rf"\({tex}\)", quote=False)
 
 
+def _grouped(number: str) -> str:
+    """2 360 000, as the paper's script writes it too."""
+    is_long = number.isdecimal() and len(number) > 4
+    return re.sub(r"\B(?=(\d{3})+$)", "\u202f", number) if is_long else number
+
+
 def as_html(text: str, given: Given | None = None, *, maths: Maths = as_mathml) -> str:
     """Without `given`, each [[name]] becomes an empty element for a script to fill."""
     aside: list[str] = []  # Markdown would take a formula's * and | for its own
@@ -83,9 +90,10 @@ def as_html(text: str, given: Given | None = None, *, maths: Maths = as_mathml) 
     def blank(found: re.Match[str]) -> str:
         if given is None:
             return set_aside(f'<b data-given="{found[1]}"></b>')
-        return set_aside(f"<b>{html.escape(as_given(given[found[1]]))}</b>")
+        return set_aside(f"<b>{html.escape(_grouped(as_given(given[found[1]])))}</b>")
 
-    page = str(_to_html(BLANK.sub(blank, _MATHS.sub(formula, inspect.cleandoc(text)))))
+    tied = _BEFORE_UNIT.sub("]]\u00a0", inspect.cleandoc(text))
+    page = str(_to_html(BLANK.sub(blank, _MATHS.sub(formula, tied))))
     page = page.replace("<table>", '<div class="bl-table" tabindex="0"><table>')
     page = page.replace("</table>", "</table></div>").replace(" %", "&nbsp;%")
     return _SET_ASIDE.sub(lambda found: aside[int(found[1])], page).strip()
@@ -118,7 +126,10 @@ def marks_in_words(marks: int) -> str:
 def precision(part: Part) -> str:
     """How close an answer must be, as plain text."""
     share = f"{as_given(100 * part.tolerance)} %" if part.tolerance else ""
-    margin = with_unit(as_given(part.margin), part.unit) if part.margin else ""
+    unit = part.unit
+    if unit == "%":  # or 2 % of 40 % could be taken for 38 to 42
+        share, unit = share and f"{share} of the answer", "percentage points"
+    margin = with_unit(as_given(part.margin), unit) if part.margin else ""
     if share and margin:
         return f"to within {share} or {margin}, whichever is more"
     return f"to within {share or margin}" if share or margin else "exactly"

@@ -21,7 +21,7 @@ def as_worked(value: float) -> str:
 def with_unit(number: str, unit: str) -> str:
     """1 break, 2 breaks, and 1 L/s."""
     if number == "1":
-        unit = re.sub(r"^([a-z-]{2,}[a-rt-z])s\b", r"\1", unit)
+        unit = re.sub(r"^((?:percentage )?[a-z-]{2,}[a-rt-z])s\b", r"\1", unit)
     return f"{number} {unit}".strip()
 
 

@@ -47,7 +47,7 @@ def test_each_mistake_gets_its_diagnosis_and_its_follow_through(lesson):
     task, cases = issued(lesson)
     for name, part in task.parts.items():
         for diagnosis, mistake in part.mistakes.items():
-            for given, _ in cases[:10]:
+            for given, _ in cases[:25]:
                 theirs = carried_on(task, given, {name: mistake})
                 verdicts = sit(task, given, theirs)
                 assert (verdicts[name].marks, verdicts[name].diagnosis) == (0, diagnosis)

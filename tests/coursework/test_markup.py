@@ -97,3 +97,14 @@ def test_every_text_of_an_assignment_is_understood(lesson):
     for text in texts:
         assert not re.search(r"[\\$]|\[\[|\*\*|---", words(as_html(text, given))), text
         assert not re.search(r"[\\$]|</|&\w+;|\*\*", as_text(text)), text
+
+
+def test_the_precision_of_a_percentage_has_one_reading():
+    part = Part("?", lambda: 40, solution="", unit="%", margin=1)
+    assert precision(part).startswith("to within 2 % of the answer or 1 percentage point,")
+
+
+def test_a_long_number_is_grouped_and_a_unit_stays_with_its_number():
+    given = {"sum": 2360000, "year": 1976, "bore": 150}
+    shown = as_phrase("[[sum]] dollars in [[year]] for [[bore]] mm", given)
+    assert shown == "<b>2\u202f360\u202f000</b> dollars in <b>1976</b> for <b>150</b>\u00a0mm"

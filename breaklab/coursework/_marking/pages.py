@@ -71,7 +71,9 @@ def _part(marked: Marked, student: str, name: str, solution: str) -> str:
     part, verdict = marked.task.parts[name], script.verdicts[name]
     typed, earned = script.hand_in.answers.get(name, ""), script.part_marks[name]
     wrote = f"You wrote <b>{escape(typed)}</b>. " * bool(typed)
-    if verdict.number is not None and not _is_plainly(typed, verdict.number):
+    if verdict.number is not None and not _is_plainly(
+        typed.removesuffix(part.unit), verdict.number
+    ):
         wrote += f"It was read as {_amount(verdict.number, part.unit)}. "
     why = _why(marked.task, name, issued.given, script.verdicts)
     changed = " Your teacher set this mark." * (earned != verdict.marks)

@@ -61,7 +61,8 @@ function keep() {
 function enter(found) {
   student = found;
   lastSaved = null;
-  for (const blank of document.querySelectorAll("[data-given]")) blank.textContent = student.numbers.get(blank.dataset.given);
+  const grouped = (text) => (/^\d{5,}$/.test(text) ? text.replace(/\B(?=(\d{3})+$)/g, "\u202f") : text);
+  for (const blank of document.querySelectorAll("[data-given]")) blank.textContent = grouped(student.numbers.get(blank.dataset.given));
   for (const [node, text] of drawn) node.data = text.replace(/\[\[(.+?)\]\]/g, (all, name) => student.numbers.get(name) ?? all);
   $("student").textContent = student.id;
   show(workIn(recall("localStorage", student.place)));
