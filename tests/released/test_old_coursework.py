@@ -3,7 +3,10 @@
 import json
 from pathlib import Path
 
+import pytest
+
 from breaklab.cli import main
+from breaklab.coursework._assignments import for_lesson, lessons, named
 
 HERE = Path(__file__).parent
 
@@ -20,3 +23,12 @@ def test_a_key_a_hand_in_and_a_marks_workbook_of_format_1(tmp_path, capsys):
     gradebook = (tmp_path / "gradebook.csv").read_text("utf-8").splitlines()
     assert gradebook[2] == '"02, Student",102,00122,s02,Monday,11.5'
     assert "That counts from new" in (tmp_path / "feedback/s02.html").read_text("utf-8")
+
+
+def test_every_assignment_that_a_key_may_name_still_gives_its_answers():
+    lines = (HERE / "assignments.jsonl").read_text("utf-8").splitlines()
+    released = {each["name"]: each for each in map(json.loads, lines)}
+    assert {for_lesson(lesson).name for lesson in lessons()} <= set(released)
+    for name, each in released.items():
+        answers = named(each["lesson"], name).answers(each["given"])
+        assert answers == pytest.approx(each["answers"], rel=1e-8), name
