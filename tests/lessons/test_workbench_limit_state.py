@@ -255,3 +255,15 @@ MANY = [[f"x{i}", "Normal", 0, 1] for i in range(41)]
 def test_an_impossible_problem_is_refused_with_its_cause(typed, said):
     with pytest.raises(InputError, match=said):
         read(**typed)
+
+
+def test_a_formula_may_start_as_in_a_book_and_its_fault_is_told_first():
+    def read(text, *variables):
+        table = pd.DataFrame([(*row, "", "", "") for row in variables], [1], COLUMNS).astype(str)
+        typed = {"title": "", "system": "", "formula": text, "variables": table}
+        return read_limit_state(typed | {"correlations": pd.DataFrame()}, lambda: None)
+
+    for text in ("g = 3 - x", "G1=3 - x", " g(x, y) = 3 - x"):
+        assert read(text, UNIT[0])._formulas[""](x=1) == 2
+    with pytest.raises(InputError, match="character 7"):
+        read("g = 3 ? x", ["x", "Normal", "none", 1])

@@ -221,3 +221,12 @@ def test_a_slider_shows_every_digit_of_its_step(step, shown):
 def test_written_decimals_line_up_as_numbers_and_ids_do_not():
     table = pd.DataFrame({"id": ["007", "12"], "h": ["−1.250", ""], "words": ["1.5", "none"]})
     assert re.findall(r"<th class=bl-number>(\w+)", table_html(table)) == ["h"]
+
+
+def test_a_choice_outlasts_a_moment_without_options():
+    size = ui.number("Size", value=3)
+    picked = ui.choice("Which", size.map(lambda n: range(int(n))))
+    picked._widget.value = "2"
+    for typed in ("three", "4"):
+        size._widget.value = typed
+    assert picked.value == 2

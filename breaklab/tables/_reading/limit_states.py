@@ -1,6 +1,7 @@
 """A reliability problem from what was typed: formulas, variables and correlations."""
 
 import itertools
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,6 +29,7 @@ from breaklab.tables._reading.typed_variables import (
 
 MODES, CORRELATIONS = "Modes", "Correlations"
 MOST_RANDOM, MOST_MODES = 40, 12
+_LEADING_G = re.compile(r"^\s*[gG]\d?\s*(\([\w, ]*\)\s*)?=(?!=)")
 Pairs = dict[tuple[str, str], float]
 
 
@@ -66,8 +68,12 @@ def _matrix(pairs: Pairs, names: list[str]) -> FloatArray:
     return matrix
 
 
-def _formula(text: str, variables: Mapping[str, Variable]) -> Formula:
-    g = formula(text)
+def _parsed(text: str) -> Formula:
+    """As a book writes it. Its "g =" is blanked, so that an error still counts the characters."""
+    return formula(_LEADING_G.sub(lambda found: " " * len(found[0]), text))
+
+
+def _complete(g: Formula, variables: Mapping[str, Variable]) -> Formula:
     g._require(variables)
     if all(variables[name].law is None for name in g.names):
         raise InputError("The formula has no random variable, so it has no probability to find.")
@@ -83,7 +89,7 @@ def _modes(table: pd.DataFrame, variables: Mapping[str, Variable]) -> dict[str, 
         if any(name.startswith(f"{each}.") for each in modes):
             raise CellError("A name with a point is kept for a mode's parts.", MODES, row, "Mode")
         with in_cell(MODES, row, "Formula"):
-            modes[name] = _formula(cells["Formula"], variables)
+            modes[name] = _complete(_parsed(cells["Formula"]), variables)
     if not modes:
         raise InputError(f"Type a formula for each way to fail under “{MODES}”.")
     return modes
@@ -158,11 +164,9 @@ def read_limit_state(typed: Mapping[str, Any], watch: Callable[[], None]) -> Typ
 
     "system" is "", "series" or "parallel". `watch` is called before each evaluation.
     """
+    lone = None if typed["system"] else _parsed(typed["formula"])  # its faults come first
     variables = read_variables(typed["variables"])
-    if typed["system"]:
-        formulas = _modes(typed["modes"], variables)
-    else:
-        formulas = {"": _formula(typed["formula"], variables)}
+    formulas = {"": _complete(lone, variables)} if lone else _modes(typed["modes"], variables)
     used = {name for g in formulas.values() for name in g.names}
     kept = {name: each for name, each in variables.items() if name in used}
     if (random := sum(each.law is not None for each in kept.values())) > MOST_RANDOM:

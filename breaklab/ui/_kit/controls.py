@@ -191,6 +191,7 @@ class _Choice(Setting):
     def __init__(self, label: str, options: Any, value: str | None) -> None:
         self._source = options if isinstance(options, Control) else None
         self._options = {} if self._source else _labelled(options)
+        self._chosen: str | None = None  # outlasts a moment with no options, as after a typo
         if value is not None and not self._source and value not in self._options:
             raise InputError(f"Choice {label!r} has no option {value!r}.")
         dropdown = widgets.Dropdown(options=list(self._options), description=label)
@@ -209,7 +210,7 @@ class _Choice(Setting):
             self._options = {}
         self._default = next(iter(self._options), None)
         listeners, self._listeners = self._listeners, []
-        chosen = self._widget.value
+        chosen = self._chosen = self._widget.value or self._chosen
         self._widget.options = list(self._options)
         self._widget.value = chosen if chosen in self._options else self._default
         self._listeners = listeners

@@ -42,7 +42,8 @@ _ABOUT_FORMULAS = (
 _ABOUT_VARIABLES = (
     "Give the variable's own mean, with its standard deviation (SD) or its coefficient of "
     "variation (CoV, the SD over the mean: 0.1 or 10 %). Units are only labels: nothing is "
-    "converted. A characteristic value, for the partial factors, is a number or a fractile (5 %)."
+    "converted. A characteristic value, for the partial factors, is a number, or a fractile: 5 % "
+    "means the value that 5 % fall below."
 )
 _ABOUT_CORRELATIONS = "Pearson's, between the variables themselves. Other pairs have none."
 
@@ -65,6 +66,7 @@ def _read(values: Values) -> TypedProblem:
 
 
 def _read_back(typed: TypedProblem) -> Iterator[Any]:
+    yield "This is how it was read. Check the fractions and the powers."
     for name, g in typed._formulas.items():
         label = f"<span>{plain(name)}:</span> " * bool(name)
         yield Markup(f'<div class="bl-maths" tabindex="0">{label}{g._repr_html_()}</div>')
