@@ -1,4 +1,4 @@
-"""The table editor: in a lesson, and alone for all that may be pasted into it."""
+"""The table editor: on a served page, and alone for all that may be pasted into it."""
 
 import pandas as pd
 import pytest
@@ -21,26 +21,26 @@ def press(page, keys):
 
 
 def test_typing_goes_on_from_the_stand_in_to_the_widget(page, server):
+    """The problem is faulty throughout, so the kernel marks a cell and has nothing to solve."""
     faults = watch(page, server)
-    go_on = open_without_voila(page, server, "12-condition-index")
-    grid = page.get_by_role("group", name="Inspections")
-    card = page.locator(".bl-card", has=grid)
-    cell(page, "Inspections", 10, "Age (years)").focus()
-    press(page, "5 4 , 5 Tab 4 Enter 6")
+    go_on = open_without_voila(page, server, "workbenches/limit-state")
+    grid = page.get_by_role("group", name="Variables", exact=True)
+    first, second = (cell(page, "Variables", row, "Distribution") for row in (1, 2))
+    first.focus()
+    press(page, "x Tab 5 4 , 5 Enter a")
     go_on()
-    expect(card).to_contain_text("From 10 inspections")
-    press(page, "0 Tab")
+    expect(page.locator("main")).to_contain_text("Variables, row 1, Distribution:")
+    press(page, "b c Tab")
     expect(page.locator(".bl-card.lm-Widget", has=grid)).to_be_visible()
-    press(page, "9 Enter")
-    state = cell(page, "Inspections", 11, "State")
-    expect(state).to_have_attribute("aria-invalid", "true")
-    expect(grid).to_contain_text("Row 11, State: the state must be its number")
-    press(page, "ArrowUp Tab 4 Enter 6 6")  # the kernel answers during the last two
-    expect(card).to_contain_text("From 11 inspections")
-    press(page, ". 5 Tab 4 Enter")
-    expect(card).to_contain_text("From 12 inspections")
-    assert grid.evaluate(ROWS)[9:] == ["54.5|4", "60|4", "66.5|4"]
-    expect(state).not_to_have_attribute("aria-invalid", "true")
+    expect(first).to_have_attribute("aria-invalid", "true")
+    assert second.input_value() == "abc"
+    first.focus()
+    press(page, "N o r m a l Enter ArrowDown 6 6")  # the kernel answers during the last two
+    expect(second).to_have_attribute("aria-invalid", "true")
+    press(page, ". 5 Enter")
+    assert [row.split("|")[1] for row in grid.evaluate(ROWS)[:3]] == ["Normal", "abc", "66.5"]
+    assert cell(page, "Variables", 1, "Mean or value").input_value() == "54.5"
+    expect(first).not_to_have_attribute("aria-invalid", "true")
     assert faults == []
 
 
