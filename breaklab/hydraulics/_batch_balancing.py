@@ -107,7 +107,8 @@ class Batch:
         head = system.source_head[:, None] - self.routes @ losses.loss(flow)
         outflow = self.draw @ factors
         state = State(head, flow, outflow, system.supplied, system.live)
-        sound, backwards = self.check.holds(state, losses), self.check.backwards(state).any(axis=0)
+        sound = self.check.holds(state, losses)
+        backwards = np.asarray(self.check.backwards(state).any(axis=0))
         sound[left] = backwards[left] = False
         head[:, backwards] = flow[:, backwards] = np.nan  # balanced, so more care would not help
         for draw in np.flatnonzero(~(sound | backwards)):

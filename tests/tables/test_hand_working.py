@@ -191,3 +191,10 @@ def test_loops_may_be_numbered_and_flows_called_q():
     assert typed_guess(net, "Q_AB = 60, QBD = 10") == typed_guess(net, "AB 60 BD 10")
     named = textbook_network({"Q1": ("A", "B", 1), "1": ("A", "B", 1)}, {"A": 3, "B": -3})
     assert typed_guess(named, "Q1 = 2") == {"Q1": 2}
+
+
+@pytest.mark.parametrize("curve", ["60 − 2×10^-3 Q²", "60 - 2x10^(-3)Q^2", "0 60, 100 40"])
+def test_a_pumps_curve_as_a_book_prints_it(curve):
+    pipes = pd.DataFrame([{"Pipe": "P", "From": "S", "To": "T", "K": "0.003", "Pump": curve}])
+    nodes = pd.DataFrame({"Node": ["S", "T"], "Head": ["0", "10"]})
+    assert solve(typed_network(pipes, nodes, "resistance")).flow["P"] == pytest.approx(100)

@@ -48,6 +48,7 @@ class Pump(NamedTuple):
 
 def _from_equation(text: str) -> Pump:
     rest = re.sub(r"^h\w?=", "", "".join(text.lower().replace("−", "-").replace("–", "-").split()))
+    rest = re.sub(r"(?<=\d)[x×*·]10\^\(?([-+]?\d+)\)?", r"e\1", rest)
     rest, terms = rest if rest.startswith(("+", "-")) else f"+{rest}", [0.0, 0.0, 0.0]
     while rest:
         term = _TERM.match(rest)

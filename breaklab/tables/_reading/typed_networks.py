@@ -69,6 +69,8 @@ def _curve(row: _Row) -> str | list[tuple[float, float]]:
     if "q" in text.lower() or re.fullmatch(r"(?i)(h\w*\s*=\s*)?\d+(\.\d*)?", text):
         return text.replace(",", ".") if not re.search(r"[1-9]\d*,\d{3}(?!\d)", text) else text
     points = []
+    if not re.search(r"[;()]", text):  # 0 60, 0.2 52
+        text = re.sub(r",\s", ";", text)
     for point in filter(None, (part.strip(" ,") for part in re.split(r"[;()]", text))):
         figures = re.split(r",?\s+" if " " in point else ",", point)
         if len(figures) != 2:
