@@ -58,6 +58,8 @@ def test_the_page_shows_tigzirt_as_published_and_diagnoses_a_correction():
     for typed, words in (("0,0167", "Right"), ("0.0085", "other loop"), ("7", "Compare your")):
         answer.value = typed
         assert words in page(check)
+    iteration.value, answer.value = "6", "0"
+    assert "m³/s" not in page(check)
     enter(problem, least_pressure="17")
     assert "too low (red) at N4, N5" in page(results)
     example(problem, "Three")
@@ -140,8 +142,12 @@ def test_what_is_odd_or_unfinished_gets_a_sentence(form):
     assert "the flow in AB was changed" in page(form.method)
     enter(form, guess="AB = 1e200")
     assert "far greater than any flow" in page(form.method)
-    fill_grid(form, "Nodes", "A,,,100")
-    assert "Nothing flows" in page(form)
+    for only_node in ("A,,,100", "A,,,,100"):  # an elevation, and a lone reservoir
+        fill_grid(form, "Nodes", only_node)
+        assert "Nothing flows" in page(form)
+    example(form, "Five")
+    enter(form, loops="")
+    assert all(way in page(form.method) for way in ("A → B → D → A", "B → C → D → B"))
     form._load(form._blank)
     assert "Type or paste the pipes" in page(form)
 

@@ -34,13 +34,13 @@ UNITS = {
 _ENDS = [Column("Pipe"), Column("From"), Column("To")]
 _PUMP = Column("Pump", "Pump's curve", width=16)
 _PIPES_NOTE = (
-    "Either end of a pipe may come first, but a pump pushes towards “To”. Its curve is an equation "
-    "(60 - 200 Q^2) or pairs of Q and H (0 60; 0.2 52; 0.4 28). K and the curve are in the units "
-    "chosen above. A minor loss is a number of velocity heads, and may be left empty."
+    "One pipe to a row, in the units chosen above. Leave the last columns empty unless it has a "
+    "minor loss (in velocity heads) or a pump. A pump pushes towards “To”, and its curve is an "
+    "equation (60 - 200 Q^2) or pairs of Q and H (0 60; 0.2 52; 0.4 28)."
 )
 _NODES_NOTE = (
-    "Fill in only what the problem gives. A reservoir is a node whose head is its water level. "
-    "A pressure needs an elevation. x and y place the nodes on the drawing."
+    "Fill in only what the problem gives. A demand is an outflow. A reservoir is a node whose head "
+    "is its water level. A pressure needs an elevation. x and y place the nodes on the drawing."
 )
 
 

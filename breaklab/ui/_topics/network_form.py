@@ -90,8 +90,10 @@ def _summary(outcome: Solved | Exception) -> Iterator[str]:
     if not network._is_textbook:
         return
     ends = links[["start", "end"]].melt()["value"].value_counts()[nodes.index]
-    if not (network._has_datum or network._pumps or nodes.demand.any()):
-        yield caution("Nothing flows. Give the inflows and outflows, or each reservoir's head.")
+    if not (network._pumps or nodes.demand.any() or nodes["head"].nunique() > 1):
+        yield caution(
+            "Nothing flows. Put each demand under Outflow, or give each reservoir's head."
+        )
     elif len(idle := nodes.index[(ends == 1) & (nodes.demand == 0) & nodes["head"].isna()]):
         yield caution(f"Nothing enters or leaves at the dead end {listed(idle)}. Is that meant?")
     if 0 < nodes.x.count() < len(nodes):

@@ -47,14 +47,17 @@ def _refuse_unsteppable(network: Network) -> None:
 
 
 def _clockwise_loops(system: LoopSystem) -> list[dict[str, int]]:
-    """Paths run downhill."""
+    """Each starts at the node that comes first in the table. Paths run downhill."""
     plan, names = plan_of(system.network), system.network._pipes.index
     loops: list[dict[str, int]] = []
     for found, fall in zip(system.loops, system.fall, strict=True):
         loop = {names[pipe]: sign for pipe, sign in found.items()}
         is_path = system.net_inflow(system.matrix[[len(loops)]].toarray()[0]).any()
         forwards = fall >= 0 if is_path else plan.is_clockwise(loop)
-        loops.append(loop if forwards else {p: -sign for p, sign in reversed(loop.items())})
+        legs = [*found.items()] if forwards else [(p, -s) for p, s in reversed(found.items())]
+        starts = [(system.start if sign > 0 else system.end)[pipe] for pipe, sign in legs]
+        first = 0 if is_path else int(np.argmin(starts))
+        loops.append({names[pipe]: sign for pipe, sign in legs[first:] + legs[:first]})
     return loops
 
 
