@@ -29,6 +29,10 @@ def _short(name: str) -> str:
     return name if len(name) <= 12 else f"{name[:11]}…"
 
 
+def _short_number(size: float) -> str:
+    return f"{size:.{3 if size < 1 else 5}g}"
+
+
 def _label(
     ax: Axes,
     network: Network,
@@ -64,7 +68,9 @@ def _label(
 def _givens(network: Network) -> dict[str, str]:
     nodes, units, notes = network.nodes, network.units, {}
     for name, demand, head in zip(nodes.index, nodes.demand, nodes["head"], strict=True):
-        notes[name] = f"{'out' if demand > 0 else 'in'} {abs(demand) / units.flow.size:.5g}"
+        notes[name] = (
+            f"{'out' if demand > 0 else 'in'} {_short_number(abs(demand) / units.flow.size)}"
+        )
         if not demand:
             notes[name] = "" if np.isnan(head) else units.head.say(head, ".5g")
     return notes if len(network._links) <= _FEW else dict.fromkeys(notes, "")

@@ -48,5 +48,7 @@ class Labeller:
             return
         best = spots[chosen]
         self._boxes = np.vstack([self._boxes, [*best, *half]])
+        if crossed[chosen]:  # there was no room, so it must hide the line that would strike it out
+            style |= {"bbox": {"facecolor": "white", "edgecolor": "none", "pad": 0.5}, "zorder": 4}
         x, y = best / self._scale + self._centre
         self._ax.text(x, y, words, ha="center", va="center", size=size, in_layout=False, **style)
