@@ -18,7 +18,14 @@ from breaklab.ui._kit.questions import exercise, predict
 from breaklab.ui._kit.style import colours
 from breaklab.ui._kit.typed_controls import id_list, number, table
 from breaklab.ui._kit.uploads_and_downloads import download, upload
-from breaklab.ui._topics.assignment_chooser import choose_assignment
+from breaklab.ui._topics.coursework.assignment_chooser import choose_assignment
+from breaklab.ui._topics.coursework.practice import practice
+from breaklab.ui._topics.coursework.roster_chooser import choose_roster
+from breaklab.ui._topics.coursework.setting_and_marking import (
+    make_paper,
+    mark_hand_ins,
+    moodle_bank,
+)
 from breaklab.ui._topics.fault_tree import draw_fault_tree
 from breaklab.ui._topics.forecast_pictures import draw_backtest, draw_forecast
 from breaklab.ui._topics.forecast_report import forecast_report
@@ -26,18 +33,15 @@ from breaklab.ui._topics.life_lines import draw_life_lines
 from breaklab.ui._topics.limit_state.form import limit_state_form
 from breaklab.ui._topics.limit_state.report import limit_state_report
 from breaklab.ui._topics.logic_tree import draw_branches
-from breaklab.ui._topics.monte_carlo_card import network_monte_carlo
+from breaklab.ui._topics.network.form import network_form
+from breaklab.ui._topics.network.monte_carlo_card import network_monte_carlo
+from breaklab.ui._topics.network.pictures import draw_iteration, draw_solution
 from breaklab.ui._topics.network_chooser import choose_network
-from breaklab.ui._topics.network_form import network_form
-from breaklab.ui._topics.network_pictures import draw_iteration, draw_solution
 from breaklab.ui._topics.network_plan import draw_network
 from breaklab.ui._topics.pipe_map import draw_pipe_map
-from breaklab.ui._topics.practice import practice
 from breaklab.ui._topics.record_chooser import choose_files
 from breaklab.ui._topics.record_cleaning import cleaning_report, confirm_columns
 from breaklab.ui._topics.reliability_spaces import draw_space
-from breaklab.ui._topics.roster_chooser import choose_roster
-from breaklab.ui._topics.setting_and_marking import make_paper, mark_hand_ins, moodle_bank
 from breaklab.ui._topics.trench import draw_ring, draw_run, draw_trench
 
 __all__ = [

@@ -16,7 +16,7 @@ from breaklab.tables import tigzirt
 from breaklab.ui import network_form
 from breaklab.ui._kit import entries
 from breaklab.ui._kit.uploads_and_downloads import Uploaded
-from breaklab.ui._topics import network_form as form_module
+from breaklab.ui._topics.network import form as form_module
 
 SAMPLE = Path(__file__).parents[1] / "released" / "network-problem-1.json"
 

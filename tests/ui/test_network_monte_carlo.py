@@ -20,8 +20,8 @@ from breaklab.ui import network_monte_carlo, number
 from breaklab.ui._kit.controls import Feed
 from breaklab.ui._kit.problem_form import ProblemForm
 from breaklab.ui._kit.uploads_and_downloads import Uploaded
-from breaklab.ui._topics import monte_carlo_card
-from breaklab.ui._topics.monte_carlo_settings import monte_carlo_settings
+from breaklab.ui._topics.network import monte_carlo_card
+from breaklab.ui._topics.network.monte_carlo_settings import monte_carlo_settings
 
 
 def given(value):

@@ -15,7 +15,7 @@ from breaklab._serving.ahead.shared_runs import share_runs
 from breaklab.coursework._assignments import lessons
 from breaklab.ui import choose_assignment, choose_roster, make_paper, mark_hand_ins, moodle_bank
 from breaklab.ui._kit import uploads_and_downloads
-from breaklab.ui._topics import setting_and_marking
+from breaklab.ui._topics.coursework import setting_and_marking
 
 
 def send(card, label, files):

@@ -15,8 +15,8 @@ from breaklab.ui._kit.markup import box, error_notice, notice
 from breaklab.ui._kit.panels import Panel, _Report, caution, explore
 from breaklab.ui._kit.problem_form import ProblemForm
 from breaklab.ui._kit.uploads_and_downloads import SaveButton
-from breaklab.ui._topics.monte_carlo_pictures import draw_convergence, draw_places
-from breaklab.ui._topics.monte_carlo_settings import StudyForm, monte_carlo_settings
+from breaklab.ui._topics.network.monte_carlo_pictures import draw_convergence, draw_places
+from breaklab.ui._topics.network.monte_carlo_settings import StudyForm, monte_carlo_settings
 
 _FIRST_LOOK_UP_TO = 50  # links
 _STATES = {

@@ -15,7 +15,7 @@ from breaklab.ui._kit.controls import Control, NotReady
 from breaklab.ui._kit.form_parts import set_class
 from breaklab.ui._kit.markup import Card, box, notice
 from breaklab.ui._kit.uploads_and_downloads import SaveButton
-from breaklab.ui._topics.network_method import loop_table
+from breaklab.ui._topics.network.method import loop_table
 
 
 def _working(steps: HardyCross) -> dict[str, pd.DataFrame]:

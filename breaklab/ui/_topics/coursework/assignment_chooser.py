@@ -14,7 +14,12 @@ from breaklab.coursework._markup import (
 from breaklab.coursework._texts import solutions
 from breaklab.ui._kit.controls import Control
 from breaklab.ui._kit.markup import Card, box, notice_html, plain
-from breaklab.ui._topics.practice import first_numbers, part_html, question_html, story_html
+from breaklab.ui._topics.coursework.practice import (
+    first_numbers,
+    part_html,
+    question_html,
+    story_html,
+)
 
 
 def _listed(summary: str, texts: list[str], given: Given) -> str:

@@ -27,7 +27,7 @@ from breaklab.ui._kit.uploads_and_downloads import (
     Uploaded,
     download,
 )
-from breaklab.ui._topics.roster_chooser import warnings_html
+from breaklab.ui._topics.coursework.roster_chooser import warnings_html
 
 Steps = Generator[tuple[float, Any], None, None]
 

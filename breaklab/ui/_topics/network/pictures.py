@@ -15,8 +15,8 @@ from breaklab.tables._presenting.hand_tables import Working
 from breaklab.tables._presenting.solutions import HIGH, LOW, Limits, judged_tables, verdicts
 from breaklab.ui._kit.panels import caution
 from breaklab.ui._kit.style import colours
+from breaklab.ui._topics.network.plan_labels import Labeller
 from breaklab.ui._topics.network_plan import draw_network, plan_of
-from breaklab.ui._topics.plan_labels import Labeller
 
 _MOST_LABELLED = 45  # links
 _FEW = 12  # links, up to which there is room for names beside the figures

@@ -20,10 +20,11 @@ from breaklab.ui._kit.panels import caution, redrawing_once, report
 from breaklab.ui._kit.problem_form import ProblemForm
 from breaklab.ui._kit.typed_controls import number
 from breaklab.ui._kit.uploads_and_downloads import Uploaded
-from breaklab.ui._topics import network_fields, network_method
-from breaklab.ui._topics.monte_carlo_settings import monte_carlo_settings
-from breaklab.ui._topics.network_examples import examples
-from breaklab.ui._topics.network_files import NetworkFiles
+from breaklab.ui._topics.network import fields as network_fields
+from breaklab.ui._topics.network import method as network_method
+from breaklab.ui._topics.network.examples import examples
+from breaklab.ui._topics.network.files import NetworkFiles
+from breaklab.ui._topics.network.monte_carlo_settings import monte_carlo_settings
 
 Solved = tuple[Network, Solution]
 _AT_ONCE = 100_000  # bytes of a file. A larger one is read with a progress bar.

@@ -6,7 +6,7 @@ import pandas as pd
 
 from breaklab.tables._reading.samples import published
 from breaklab.tables._reading.saved_problems import AttachedFile
-from breaklab.ui._topics.network_fields import FILE
+from breaklab.ui._topics.network.fields import FILE
 
 _HILL_TOWN = """[TITLE]
 A synthetic town, with a pump and a tower

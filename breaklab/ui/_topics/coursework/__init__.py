@@ -1,0 +1,1 @@
+"""Coursework in the pages: practice, and the teacher's workbench."""

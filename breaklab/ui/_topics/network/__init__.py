@@ -1,0 +1,1 @@
+"""The network workbench: its form, examples, iterations, pictures and Monte Carlo."""
