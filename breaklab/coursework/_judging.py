@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any, Literal
 
 from breaklab.coursework._assignment import Assignment, Given, Part
@@ -30,11 +31,30 @@ class Verdict:
     absurd: bool = False
 
 
-def _near(part: Part, numbers: list[float], target: float) -> float | None:
+def _near(part: Part, numbers: list[float], target: float, more: float = 0) -> float | None:
     if not math.isfinite(target):
         return None
-    reach = part._slack(target) + 1e-12 * abs(target)  # the very edge is inside
+    reach = part._slack(target) + more + 1e-12 * abs(target)  # the very edge is inside
     return next((n for n in numbers if abs(n - target) <= reach), None)
+
+
+def _rounding(number: float) -> float:
+    """Half a unit in its last figure, or in its third if it has fewer."""
+    written = Decimal(repr(number)).normalize()
+    return 10.0 ** (written.adjusted() - max(len(written.as_tuple().digits), 3) + 1) / 2
+
+
+def _worked_from(task: Assignment, part: Part, known: dict[str, Any]) -> tuple[float, float]:
+    """Its answer, and how far off that is for one who went on with more figures than they typed.
+
+    A slip can leave a difference of near equals, which no tolerance was chosen for.
+    """
+    value = task._number(part.work, dict(known))
+    nudged = (
+        task._number(part.work, known | {name: known[name] + _rounding(known[name])})
+        for name in task._parts_under(part.work)
+    )
+    return value, sum(abs(each - value) for each in nudged if math.isfinite(each))
 
 
 def _believable(part: Part, number: float, right: float, within: float = _ABSURD) -> bool:
@@ -103,19 +123,20 @@ def judge(
             continue
         needed = task._parts_under(part.work)
         excused = bool(needed & explained)
-        worked = [
-            task._number(part.work, {**given, **answers, **earlier})
+        worked = dict(
+            _worked_from(task, part, {**given, **answers, **earlier})
             for earlier in ([own] if own == meant else [own, meant])
             if needed <= set(earlier) and any(earlier[each] != answers[each] for each in needed)
-        ]
+        )
         targets = [each for each in worked if excused or _takes_work(part, each, right)]
-        from_own = next((each for each in targets if _near(part, numbers, each) is not None), None)
+        met = (each for each in targets if _near(part, numbers, each, worked[each]) is not None)
+        from_own = next(met, None)
 
         listed = None
         if (number := _near(part, numbers, right)) is not None:
             verdict = Verdict("right", part.marks, number)
         elif from_own is not None:
-            number = _near(part, numbers, from_own)
+            number = _near(part, numbers, from_own, worked[from_own])
             verdict = Verdict("followed", part.marks, number, from_own=from_own)
         else:
             listed = _listed_mistake(task, part, numbers, {**given, **answers})

@@ -69,12 +69,6 @@ def as_tex(tex: str, display: bool) -> str:
     return html.escape(rf"\[{tex}\]" if display else rf"\({tex}\)", quote=False)
 
 
-def _grouped(number: str) -> str:
-    """2 360 000, as the paper's script writes it too."""
-    is_long = number.isdecimal() and len(number) > 4
-    return re.sub(r"\B(?=(\d{3})+$)", "\u202f", number) if is_long else number
-
-
 def as_html(text: str, given: Given | None = None, *, maths: Maths = as_mathml) -> str:
     """Without `given`, each [[name]] becomes an empty element for a script to fill."""
     aside: list[str] = []  # Markdown would take a formula's * and | for its own
@@ -90,7 +84,7 @@ def as_html(text: str, given: Given | None = None, *, maths: Maths = as_mathml) 
     def blank(found: re.Match[str]) -> str:
         if given is None:
             return set_aside(f'<b data-given="{found[1]}"></b>')
-        return set_aside(f"<b>{html.escape(_grouped(as_given(given[found[1]])))}</b>")
+        return set_aside(f"<b>{html.escape(as_given(given[found[1]]))}</b>")
 
     tied = _BEFORE_UNIT.sub("]]\u00a0", inspect.cleandoc(text))
     page = str(_to_html(BLANK.sub(blank, _MATHS.sub(formula, tied))))

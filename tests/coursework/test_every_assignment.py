@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from assignments import issued, r4, sit
+from assignments import issued, r3, r4, sit
 
 from breaklab.coursework._assignment import BLANK, Draw
 from breaklab.coursework._assignments import lessons
@@ -15,11 +15,11 @@ from breaklab.coursework._texts import solutions
 pytestmark = pytest.mark.parametrize("lesson", lessons())
 
 
-def carried_on(task, given, slips):
+def carried_on(task, given, slips, rounded=r4):
     """A student's answers, who makes these slips and is otherwise right."""
     known = dict(given)
     for name, part in task.parts.items():
-        known[name] = r4(task._number(slips.get(name, part.work), known))
+        known[name] = rounded(task._number(slips.get(name, part.work), known))
     return {name: known[name] for name in task.parts if math.isfinite(known[name])}
 
 
@@ -53,6 +53,15 @@ def test_each_mistake_gets_its_diagnosis_and_its_follow_through(lesson):
                 assert (verdicts[name].marks, verdicts[name].diagnosis) == (0, diagnosis)
                 # A slip may make a later part impossible, such as the root of a negative number.
                 assert [each for each in theirs if not verdicts[each].marks] == [name], diagnosis
+
+
+def test_a_student_may_type_three_figures_and_go_on_with_all(lesson):
+    task, cases = issued(lesson)
+    for name, part in task.parts.items():
+        for mistake, (given, _) in itertools.product(part.mistakes.values(), cases[:25]):
+            exact = carried_on(task, given, {name: mistake}, rounded=float)
+            verdicts = sit(task, given, {each: r3(value) for each, value in exact.items()})
+            assert [each for each in exact if not verdicts[each].marks] == [name], (given, exact)
 
 
 def test_a_slip_that_is_not_listed_is_followed_through(lesson):

@@ -104,7 +104,6 @@ def test_the_precision_of_a_percentage_has_one_reading():
     assert precision(part).startswith("to within 2 % of the answer or 1 percentage point,")
 
 
-def test_a_long_number_is_grouped_and_a_unit_stays_with_its_number():
-    given = {"sum": 2360000, "year": 1976, "bore": 150}
-    shown = as_phrase("[[sum]] dollars in [[year]] for [[bore]] mm", given)
-    assert shown == "<b>2\u202f360\u202f000</b> dollars in <b>1976</b> for <b>150</b>\u00a0mm"
+def test_a_unit_stays_on_the_line_of_its_number():
+    shown = as_phrase("In [[year]] mains of [[bore]] mm", {"year": 1976, "bore": 150})
+    assert shown == "In <b>1976</b> mains of <b>150</b>\u00a0mm"

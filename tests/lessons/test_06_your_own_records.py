@@ -227,7 +227,8 @@ def test_the_worked_variance_and_the_decades_bill():
     says(lesson, "(10 + {1:.1f} + {2:.1f}) = 32{{,}}400".format(*terms), "360 breaks and not 190")
     assert list(np.round(2 * np.sqrt([32_400, 9000]))) == [360, 190]
     variance = 1200 + 60**2 + sum(weather_variances(0.2, 20, np.full(10, 120.0)))
-    assert lesson.cards[-1]._answer == pytest.approx(3200e-6 * (1200 + 2 * variance**0.5))
+    *_, bill, _practice = lesson.cards
+    assert bill._answer == pytest.approx(3200e-6 * (1200 + 2 * variance**0.5))
 
 
 def test_the_interval_needs_the_past_winters(monkeypatch):

@@ -61,8 +61,12 @@ function keep() {
 function enter(found) {
   student = found;
   lastSaved = null;
-  const grouped = (text) => (/^\d{5,}$/.test(text) ? text.replace(/\B(?=(\d{3})+$)/g, "\u202f") : text);
-  for (const blank of document.querySelectorAll("[data-given]")) blank.textContent = grouped(student.numbers.get(blank.dataset.given));
+  for (const blank of document.querySelectorAll("[data-given]")) {
+    const text = student.numbers.get(blank.dataset.given);
+    // Thousands are set apart by the style, and not by a space, which a calculator would refuse.
+    const groups = /^\d{5,}$/.test(text) ? text.split(/(?=(?:\d{3})+$)/) : [text];
+    blank.replaceChildren(...groups.map((textContent) => Object.assign(document.createElement("span"), { textContent })));
+  }
   for (const [node, text] of drawn) node.data = text.replace(/\[\[(.+?)\]\]/g, (all, name) => student.numbers.get(name) ?? all);
   $("student").textContent = student.id;
   show(workIn(recall("localStorage", student.place)));
