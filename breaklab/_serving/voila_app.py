@@ -10,6 +10,7 @@ from typing import Any
 
 import zmq
 from jupyter_client.manager import KernelManager
+from jupyter_core.utils import run_sync
 from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
@@ -57,6 +58,8 @@ class Course(Voila):
         # A second Ctrl-C would cut the shutdown short and leave kernels behind.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         self._stocking.cancel()
+        # Voila would first remove the connection files, which a starting kernel has yet to read.
+        run_sync(self.kernel_manager.shutdown_all)()
         super().stop()
         print("Stopped.")
 

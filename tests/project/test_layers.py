@@ -30,7 +30,16 @@ WIDGETS = {
     "IPython",
     "tornado",
 }
-JUPYTER = {"jupyter_client", "jupyter_server", "jupyterlab", "voila", "traitlets", "tornado", "zmq"}
+JUPYTER = {
+    "jupyter_client",
+    "jupyter_core",
+    "jupyter_server",
+    "jupyterlab",
+    "voila",
+    "traitlets",
+    "tornado",
+    "zmq",
+}
 KERNEL = {"comm", "ipykernel", "ipywidgets", "nbformat", "platformdirs"}
 # Each room: what it may import of ours, besides itself and BASE, and of other packages.
 ROOMS = {name: ({"reliability"}, NUMERICS) for name in SCIENCE} | {

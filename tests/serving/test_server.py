@@ -58,7 +58,11 @@ def test_any_other_host_needs_the_token():
 def test_stopping_leaves_nothing_behind(stop, tmp_path):
     with started("serve", env=os.environ | {"TMPDIR": str(tmp_path)}) as server:
         assert status(server.url + LESSON) == 200
-        assert len(wait_until(server.kernels)) == 1
+        (kernel,) = wait_until(server.kernels)
+        for process in (kernel, kernel.parent()):  # however early it comes, this must end neither
+            process.send_signal(signal.SIGINT)
+        assert status(server.url + LESSON) == 200
+        wait_until(lambda: [each.parent() for each in server.kernels()] == [kernel.parent()] * 2)
         family = psutil.Process(server.process.pid).children(recursive=True)
         server.process.send_signal(stop)
         assert server.process.wait(30) == (-stop if stop == signal.SIGKILL else 0)

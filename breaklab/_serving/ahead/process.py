@@ -12,6 +12,7 @@ import importlib
 import json
 import os
 import random
+import signal
 import socket
 import sys
 import threading
@@ -81,6 +82,9 @@ def _be_parent(line: socket.socket, package: str) -> None:
 
 def main(job: str, subject: str, connection_file: str = "") -> None:
     package = package_digest()
+    if job in ("parent", "kernel"):
+        # A server interrupts a kernel before it ends it, and this one may still be starting.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
     if job == "parent":
         _be_parent(socket.socket(fileno=int(subject)), package)
         return
